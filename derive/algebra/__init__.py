@@ -1,0 +1,1 @@
+"""Expressions, polynomials and numbers. The only package that imports flint."""

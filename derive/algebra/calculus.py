@@ -1,0 +1,86 @@
+"""Derivatives, in one pass over the expression graph, so that nested forms stay nested."""
+
+from collections.abc import Callable
+
+from derive.algebra.distributions import family_of
+from derive.algebra.expression import ONE, ZERO, Expr, Op, add, fold, mul
+from derive.algebra.functions import PI, ROOT, call, exp, lst, passage, sqrt
+from derive.errors import Refusal
+
+_SLOPES: dict[str, Callable[[Expr], Expr]] = {
+    "exp": exp,
+    "log": lambda x: 1 / x,
+    "sin": lambda x: call("cos", x),
+    "cos": lambda x: -call("sin", x),
+    "erfc": lambda x: -2 * exp(-(x**2)) / sqrt(PI),
+    "Gamma": lambda x: call("Gamma", x) * call("digamma", x),
+    "abs": lambda x: call("abs", x) / x,
+}
+
+
+def differentiate(expr: Expr, variable: Expr) -> Expr:
+    """The derivative with respect to a symbol."""
+
+    def visit(current: Expr, slopes: list[Expr]) -> Expr:
+        if current is variable:
+            return ONE
+        if current.op is Op.INFINITY:
+            raise Refusal("an infinite mean has no derivative")
+        if all(slope is ZERO for slope in slopes):
+            return ZERO
+        args = current.args
+        match current.op:
+            case Op.ADD:
+                return add(*slopes)
+            case Op.MUL:
+                return add(*(mul(*args[:i], slope, *args[i + 1 :]) for i, slope in enumerate(slopes)))
+            case Op.DIV:
+                return (slopes[0] - current * slopes[1]) / args[1]
+            case Op.POW:
+                base, exponent = args
+                by_exponent = ZERO if slopes[1] is ZERO else current * call("log", base) * slopes[1]
+                return exponent * base ** (exponent - 1) * slopes[0] + by_exponent
+            case Op.NAMED:
+                return slopes[0]
+            case Op.CLOCK:
+                return ONE  # marks a clock that depends on the variable
+        return _of_call(current, slopes, variable)
+
+    return fold([expr], visit)[0]
+
+
+def _of_call(current: Expr, slopes: list[Expr], variable: Expr) -> Expr:
+    name, args = current.data, current.args
+    if name in _SLOPES:
+        return _SLOPES[name](args[0]) * slopes[0]
+    if name == "rootsum":
+        polynomial, term = args
+        root_slope = -slopes[0] / differentiate(polynomial, ROOT)
+        return call(name, polynomial, slopes[1] + differentiate(term, ROOT) * root_slope)
+    if name not in ("lst", "mean", "passage"):
+        raise _no_closed_form(f"{name}(...)", variable)
+    clock = args[0]
+    stretch = ZERO if slopes[0] is ZERO else _stretch(clock, variable)
+    if name == "mean":
+        return stretch * current
+    if name == "lst":
+        x, order = args[1], int(args[2].data)
+        return (slopes[1] + stretch * x) * lst(clock, x, order + 1) + stretch * order * current
+    nodes = args[1:]
+    by_nodes = (-(slope + stretch * x) * passage(clock, *nodes, x) for x, slope in zip(nodes, slopes[1:]))
+    return add(stretch * (len(nodes) - 1) * current, *by_nodes)
+
+
+def _stretch(clock: Expr, variable: Expr) -> Expr:
+    """How fast log T shifts with the variable; any other change of a transform's shape has no closed form."""
+    family = family_of(clock)
+    if not (family and family.log_scale and family.log_spread) or (
+        differentiate(family.log_spread(*clock.args), variable) is not ZERO
+    ):
+        raise _no_closed_form(f"the transform of clock '{clock.data[0]}'", variable)
+    return differentiate(family.log_scale(*clock.args), variable)
+
+
+def _no_closed_form(what: str, variable: Expr) -> Refusal:
+    cause = f"the derivative of {what} with respect to {variable} has no closed form"
+    return Refusal(cause, mend="`derive eval` gives its value.")

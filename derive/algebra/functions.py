@@ -1,0 +1,96 @@
+"""The functions that an expression may call.
+
+    exp, log, sin, cos, erfc, Gamma, digamma    as usual; sqrt is a power, and pi() takes no argument
+    abs, floor, ceil, min, max                  as usual
+    lst(g, x, k), mean(g)                       the k-th derivative of g*(x), and -lst(g, 0, 1)
+    passage(g, x0, ..., xn)                     (-1)^n times the divided difference g*[x0, ..., xn]
+    rootsum(P, term)                            `term` summed over the roots of P, both written in ROOT
+    eigenvalue(k, c0, ..., cn)                  root number k of the polynomial with these coefficients
+    transient(...)                              see derive.solve.transient
+
+`passage` is the positive building block of the regenerative point technique. Times r0 ... r(n-1), it is
+the chance that g fires in the last of a row of states with exit rates x0 ... xn, linked by rates r.
+With a last node of 0 it is the time spent in the state before.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from derive.algebra.expression import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Expr,
+    Op,
+    Operand,
+    Undefined,
+    as_expr,
+    is_integer,
+    node,
+    number,
+    power,
+)
+
+GENERAL = "general"
+PI = node(Op.CALL, (), "pi")
+ROOT = node(Op.CALL, (), "root")  # the bound variable of rootsum
+
+_ON_NUMBERS: dict[str, Callable[..., int | Fraction]] = {
+    "abs": abs,
+    "floor": math.floor,
+    "ceil": math.ceil,
+    "min": lambda *values: min(values),
+    "max": lambda *values: max(values),
+}
+_AT_ZERO = {"exp": ONE, "cos": ONE, "erfc": ONE, "sin": ZERO}
+_LARGEST_FOLDED_FACTORIAL = 200
+
+
+def call(name: str, *operands: Operand) -> Expr:
+    args = tuple(map(as_expr, operands))
+    if INFINITY in args:
+        raise Undefined(f"an infinite mean is used in {name}(...)")
+    if name in _ON_NUMBERS and all(arg.op is Op.NUMBER for arg in args):
+        return number(_ON_NUMBERS[name](*(arg.data for arg in args)))
+    if name in _AT_ZERO and args[0] is ZERO:
+        return _AT_ZERO[name]
+    if name == "log" and args[0] is ONE:
+        return ZERO
+    if name == "Gamma" and is_integer(args[0]) and 0 < args[0].data <= _LARGEST_FOLDED_FACTORIAL:
+        return number(math.factorial(int(args[0].data) - 1))
+    if name == "lst" and args[1] is ZERO and args[2] in (ZERO, ONE):
+        return ONE if args[2] is ZERO else -mean(args[0])
+    if name == "passage" and args[1:] == (ZERO,):
+        return ONE
+    if name == "rootsum" and args[1] is ZERO:
+        return ZERO
+    return node(Op.CALL, args, name)
+
+
+def is_call(expr: Expr, *names: str) -> bool:
+    return expr.op is Op.CALL and expr.data in names
+
+
+def exp(x: Operand) -> Expr:
+    return call("exp", x)
+
+
+def sqrt(x: Operand) -> Expr:
+    return power(x, Fraction(1, 2))
+
+
+def clock(name: str, family: str = GENERAL, *arguments: Expr) -> Expr:
+    return node(Op.CLOCK, arguments, (name, family))
+
+
+def lst(of: Expr, x: Operand, order: int = 0) -> Expr:
+    return call("lst", of, x, order)
+
+
+def mean(of: Expr) -> Expr:
+    return call("mean", of)
+
+
+def passage(of: Expr, *nodes: Expr) -> Expr:
+    return call("passage", of, *nodes)

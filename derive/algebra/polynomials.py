@@ -1,0 +1,226 @@
+"""Rational functions in lowest terms, on flint's multivariate polynomials.
+
+A ring's generators are symbols and atoms. An atom is any part that is not rational, such as lst(g, x) or
+exp(x), with its arguments in normal form. Atoms count as independent variables, so two equal ratios are
+equal functions, but ratios that differ may still be equal, as exp(2x) and exp(x)^2 are.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from flint import fmpz_mpoly_ctx
+
+from derive.algebra.budget import Meter
+from derive.algebra.expression import (
+    Expr,
+    Op,
+    Undefined,
+    add,
+    fold,
+    is_integer,
+    leaf,
+    mul,
+    rebuild,
+    rewrite,
+    walk,
+)
+from derive.algebra.functions import is_call
+from derive.algebra.text import to_text
+from derive.syntax.names import natural_order
+
+Polynomial = Any  # flint.fmpz_mpoly
+Monomial = tuple[int, ...]
+
+_GCD_COST_PER_TERM = 60
+
+
+class Ring:
+    def __init__(self, generators: Iterable[Expr]) -> None:
+        self.generators = tuple(sorted(set(generators), key=_generator_order))
+        self.index = {generator: i for i, generator in enumerate(self.generators)}
+        self.context = fmpz_mpoly_ctx.get(("x", max(1, len(self.generators))), "lex")
+        self.one: Polynomial = self.context.constant(1)
+
+    def terms(self, polynomial: Polynomial) -> list[tuple[Monomial, int]]:
+        """Exponents and coefficients, in lexicographic order from the highest."""
+        return [(tuple(map(int, powers)), int(factor)) for powers, factor in polynomial.terms()]
+
+    def term(self, powers: Monomial, factor: int = 1) -> Expr:
+        return mul(factor, *(g if k == 1 else g**k for g, k in zip(self.generators, powers) if k))
+
+    def expression(self, polynomial: Polynomial) -> Expr:
+        return add(*(self.term(powers, factor) for powers, factor in self.terms(polynomial)))
+
+    def adopt(self, polynomial: Polynomial, other: "Ring") -> Polynomial:
+        """A polynomial of `other`, whose generators this ring must have."""
+        if other.generators == self.generators:
+            return polynomial
+        if not other.generators:
+            return self.context.constant(polynomial.leading_coefficient())
+        mapping = {i: self.index[generator] for i, generator in enumerate(other.generators)}
+        return polynomial.project_to_context(self.context, mapping=mapping)
+
+
+def _generator_order(generator: Expr) -> tuple[bool, list[str | int], str]:
+    text = generator.data if generator.op is Op.SYMBOL else to_text(generator)
+    return generator.op is not Op.SYMBOL, natural_order(text), text
+
+
+@dataclass(frozen=True, eq=False)
+class Ratio:
+    """N/D with no common factor and a positive leading coefficient in D."""
+
+    ring: Ring
+    numerator: Polynomial
+    denominator: Polynomial
+
+    @staticmethod
+    def reduced(ring: Ring, top: Polynomial, bottom: Polynomial, meter: Meter) -> "Ratio":
+        if bottom.is_zero():
+            raise Undefined("division by zero")
+        if not bottom.is_one():
+            common = gcd(top, bottom, meter)
+            if bottom.leading_coefficient() < 0:
+                common = -common
+            top, bottom = top / common, bottom / common
+        return Ratio(ring, top, bottom)
+
+    @property
+    def terms(self) -> tuple[int, int]:
+        return len(self.numerator), len(self.denominator)
+
+    def expression(self) -> Expr:
+        return self.ring.expression(self.numerator) / self.ring.expression(self.denominator)
+
+    def held(self) -> Expr:
+        """The ratio as one node, which `to_ratios` takes as it is and `unfold` spells out."""
+        if self.numerator.is_constant() and self.denominator.is_constant():
+            return self.expression()
+        return leaf(self)
+
+    def __str__(self) -> str:
+        return to_text(self.expression())
+
+
+def times(a: Polynomial, b: Polynomial, meter: Meter) -> Polynomial:
+    meter.spend(len(a) * len(b))
+    product = a * b
+    meter.hold(len(product))
+    return product
+
+
+def gcd(a: Polynomial, b: Polynomial, meter: Meter) -> Polynomial:
+    if min(len(a), len(b)) > 1:
+        meter.spend(_GCD_COST_PER_TERM * (len(a) + len(b)) * math.log2(min(len(a), len(b))))
+    return a.gcd(b)
+
+
+def unfold(expr: Expr) -> Expr:
+    """The expression with each held ratio spelled out."""
+    return rewrite(expr, lambda current: current.data.expression() if is_held(current) else current)
+
+
+def is_held(expr: Expr) -> bool:
+    return expr.op is Op.LEAF and isinstance(expr.data, Ratio)
+
+
+def is_atom(expr: Expr) -> bool:
+    if expr.op is Op.POW:
+        return not is_integer(expr.args[1])
+    return expr.op in (Op.CALL, Op.CLOCK, Op.INFINITY) or (expr.op is Op.LEAF and not is_held(expr))
+
+
+def normal(expr: Expr) -> Expr:
+    """The expanded form in lowest terms: rational functions are equal when their normal forms are."""
+    if expr.op in (Op.NUMBER, Op.SYMBOL, Op.INFINITY):
+        return expr
+    if expr.op is Op.CLOCK:
+        return rebuild(expr, [normal(arg) for arg in expr.args])
+    return to_ratio(expr).expression()
+
+
+def to_ratio(expr: Expr, meter: Meter | None = None) -> Ratio:
+    return expr.data if is_held(expr) else to_ratios([expr], meter)[0]
+
+
+def to_ratios(roots: Sequence[Expr], meter: Meter | None = None) -> list[Ratio]:
+    """The expressions in lowest terms over one ring. Raises OverBudget rather than take too long."""
+    meter = meter or Meter()
+    order = walk(roots, is_atom)
+    if any(map(is_atom, order)):
+        roots = fold(roots, _with_normal_atoms, is_atom)
+        order = walk(roots, is_atom)
+    generators = [current for current in order if current.op is Op.SYMBOL or is_atom(current)]
+    ring = Ring(generators + [g for current in order if is_held(current) for g in current.data.ring.generators])
+    values: dict[Expr, Ratio] = {}
+    for current in order:
+        if current in ring.index:
+            values[current] = Ratio(ring, ring.context.gen(ring.index[current]), ring.one)
+        else:
+            values[current] = _combine(ring, current, [values[arg] for arg in current.args], meter)
+    return [values[root] for root in roots]
+
+
+def _with_normal_atoms(current: Expr, args: list[Expr]) -> Expr:
+    if is_call(current, "rootsum"):
+        return current  # its term is kept as written, which is far shorter than expanded
+    return rebuild(current, [normal(arg) for arg in current.args] if is_atom(current) else args)
+
+
+def _combine(ring: Ring, current: Expr, args: list[Ratio], meter: Meter) -> Ratio:
+    match current.op:
+        case Op.NUMBER:
+            value: Fraction = current.data
+            return Ratio(ring, ring.one * value.numerator, ring.one * value.denominator)
+        case Op.ADD:
+            while len(args) > 1:  # in pairs, which keeps a sum of many terms from taking quadratic time
+                args = [_sum(a, b, meter) for a, b in zip(args[::2], args[1::2])] + args[len(args) // 2 * 2 :]
+            return args[0]
+        case Op.MUL:
+            return reduce(lambda a, b: _product(a, b.numerator, b.denominator, meter), args)
+        case Op.DIV:
+            if args[1].numerator.is_zero():
+                raise Undefined("division by zero")
+            sign = 1 if args[1].numerator.leading_coefficient() > 0 else -1
+            return _product(args[0], sign * args[1].denominator, sign * args[1].numerator, meter)
+        case Op.POW:
+            exponent = int(current.args[1].data)
+            return Ratio(ring, *(_power(p, exponent, meter) for p in (args[0].numerator, args[0].denominator)))
+        case Op.NAMED:
+            return args[0]
+    held: Ratio = current.data
+    return Ratio(ring, ring.adopt(held.numerator, held.ring), ring.adopt(held.denominator, held.ring))
+
+
+def _sum(a: Ratio, b: Ratio, meter: Meter) -> Ratio:
+    meter.spend(len(a.numerator) + len(b.numerator))
+    if a.denominator == b.denominator:
+        return Ratio.reduced(a.ring, a.numerator + b.numerator, a.denominator, meter)
+    # Henrici: only the common part of the denominators can cancel.
+    common = gcd(a.denominator, b.denominator, meter)
+    a_rest, b_rest = a.denominator / common, b.denominator / common
+    top = times(a.numerator, b_rest, meter) + times(b.numerator, a_rest, meter)
+    part = Ratio.reduced(a.ring, top, common, meter)
+    return Ratio(a.ring, part.numerator, times(times(a_rest, b_rest, meter), part.denominator, meter))
+
+
+def _product(a: Ratio, top: Polynomial, bottom: Polynomial, meter: Meter) -> Ratio:
+    left = Ratio.reduced(a.ring, a.numerator, bottom, meter)
+    right = Ratio.reduced(a.ring, top, a.denominator, meter)
+    numerator = times(left.numerator, right.numerator, meter)
+    return Ratio(a.ring, numerator, times(left.denominator, right.denominator, meter))
+
+
+def _power(base: Polynomial, exponent: int, meter: Meter) -> Polynomial:
+    if base.is_zero():
+        return base
+    degrees = [int(degree) * exponent for degree in base.degrees()]
+    terms = min(math.comb(len(base) + exponent - 1, exponent), math.prod(degree + 1 for degree in degrees))
+    words = 1 + exponent * (sum(abs(factor) for factor in base.coeffs()) - 1).bit_length() // 64
+    meter.hold(max(terms, *degrees))
+    meter.spend(terms * len(base) * words)
+    return base**exponent

@@ -1,0 +1,34 @@
+"""Signs that hold for every allowed value of the parameters."""
+
+from collections.abc import Mapping
+
+from derive.algebra.expression import Expr, Op, substitute, symbol, symbols_in
+from derive.algebra.functions import is_call
+from derive.algebra.polynomials import Polynomial, Ring, to_ratio
+
+
+def sign_of(expr: Expr, ranges: Mapping[str, str]) -> int | None:
+    """1, -1 or 0 inside the parameters' ranges, or None if the coefficients do not settle it."""
+    if expr.op is Op.NUMBER:
+        return int(expr.data > 0) - int(expr.data < 0)
+    # p/(1 + p) covers the probabilities as p covers the positive numbers.
+    odds = {name: symbol(name) / (1 + symbol(name)) for name in symbols_in(expr) if ranges.get(name) == "probability"}
+    ratio = to_ratio(substitute(expr, odds))
+    if ratio.numerator.is_zero():
+        return 0
+    top, bottom = (_sign(ratio.ring, part, ranges) for part in (ratio.numerator, ratio.denominator))
+    return top * bottom if top and bottom else None
+
+
+def _sign(ring: Ring, polynomial: Polynomial, ranges: Mapping[str, str]) -> int | None:
+    unsigned = [i for i, generator in enumerate(ring.generators) if not _is_positive(generator, ranges)]
+    if unsigned and any(powers[i] % 2 for powers in polynomial.monoms() for i in unsigned):
+        return None
+    signs = {1 if factor > 0 else -1 for factor in polynomial.coeffs()}
+    return signs.pop() if len(signs) == 1 else None
+
+
+def _is_positive(generator: Expr, ranges: Mapping[str, str]) -> bool:
+    if generator.op is Op.SYMBOL:
+        return ranges.get(generator.data) != "real"
+    return generator.op is Op.POW or is_call(generator, "exp", "mean", "pi", "passage", "erfc", "abs")

@@ -1,0 +1,1 @@
+"""Studies built on solved measures: intervals, cut-offs, sweeps, plots and simulation."""

@@ -1,0 +1,55 @@
+"""Limits on input and work, so that nothing hangs or exhausts memory. Users can raise each one."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from derive.errors import InputError, LimitExceeded, Place, did_you_mean
+
+DEFAULTS = {
+    "file_size": 20_000_000,
+    "nesting": 100,
+    "aliases": 100_000,
+    "exponent": 10_000,
+    "digits": 100_000,
+    "states": 250_000,
+    "terms": 1_000_000,
+    "budget": 300,
+    "operations": 3_000_000,
+    "precision": 20_000,
+}
+
+_current: ContextVar[dict[str, int]] = ContextVar("limits", default=DEFAULTS)
+
+
+def limit(name: str) -> int:
+    return _current.get()[name]
+
+
+def exceeded(name: str, what: str, place: Place | None = None) -> LimitExceeded:
+    """The refusal for going past limit `name`; `what` says what was too large."""
+    return LimitExceeded(
+        f"{what} is past the limit '{name}' of {limit(name):,}",
+        place,
+        f"Raise it with --limit {name}=N, or in Python inside `with derive.limits({name}=N):`.",
+    )
+
+
+def enforce(name: str, amount: float, what: str, place: Place | None = None) -> None:
+    if amount > limit(name):
+        raise exceeded(name, what, place)
+
+
+@contextmanager
+def limits(**changed: int) -> Iterator[None]:
+    """Use other limits inside a ``with`` block, such as ``limits(states=10**6)``."""
+    for name, value in changed.items():
+        if name not in DEFAULTS:
+            raise InputError(f"unknown limit '{name}'", mend=did_you_mean(name, DEFAULTS))
+        if not isinstance(value, int | float) or not value >= 0:
+            raise InputError(f"the limit '{name}' must be a number, zero or more")
+    token = _current.set(_current.get() | changed)
+    try:
+        yield
+    finally:
+        _current.reset(token)

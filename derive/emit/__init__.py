@@ -1,0 +1,1 @@
+"""Output: LaTeX, Python, C, PRISM and diagrams."""

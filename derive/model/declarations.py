@@ -1,0 +1,161 @@
+"""The names that a model declares, and formulas read with those names."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from operator import itemgetter
+
+from derive.algebra.distributions import FAMILIES, check_arguments
+from derive.algebra.expression import Expr, Op, symbol
+from derive.algebra.functions import GENERAL, clock
+from derive.errors import InputError, Place, did_you_mean, located
+from derive.model.formulas import MATH_FUNCTIONS, Compiled, Scope, constant, match_arguments
+from derive.model.model import RANGES, Parameter
+from derive.syntax.names import is_identifier, key, spelled
+from derive.syntax.plain import parse
+from derive.syntax.tree import Call, Name, Node, Source
+
+
+def check_range(parameter: Parameter, value: Fraction) -> None:
+    if parameter.range != "real" and value < 0:
+        mend = "Declare it with `range: real` if it may be."
+        raise InputError(f"{parameter.name} must not be negative, but is {float(value):g}", mend=mend)
+    if parameter.range == "probability" and value > 1:
+        raise InputError(f"{parameter.name} is a probability, but is {float(value):g}")
+
+
+class Declarations:
+    def __init__(self, infer_parameters: bool = False) -> None:
+        """With `infer_parameters`, an unknown name in a formula becomes a parameter."""
+        self.infer_parameters = infer_parameters
+        self.parameters: dict[str, Parameter] = {}
+        self.constants: dict[str, int] = {}
+        self.clocks: dict[str, Expr] = {}
+        self.variables: dict[str, int] = {}  # name -> position in a valuation
+        self._declared: dict[str, tuple[str, str]] = {}  # key -> (kind, declared name)
+
+    def declare(self, kind: str, written: str, place: Place | None) -> str:
+        """Reserve a name and return it as results will spell it."""
+        name = spelled(written)
+        if not is_identifier(name):
+            mend = "A name is a Latin or Greek letter followed by letters, digits and underscores."
+            raise InputError(f"'{written}' cannot be the name of a {kind}", place, mend)
+        if key(name) in self._declared:
+            other_kind, other = self._declared[key(name)]
+            raise InputError(f"the {kind} '{written}' has the same name as the {other_kind} '{other}'", place)
+        self._declared[key(name)] = kind, name
+        return name
+
+    def lookup(self, name: str) -> tuple[str, str]:
+        """The kind and the declared spelling of a name; the kind is empty if it is unknown."""
+        return self._declared.get(key(name), ("", name))
+
+    def add_parameter(self, parameter: Parameter, place: Place | None = None) -> str:
+        name = self.declare("parameter", parameter.name, place)
+        if parameter.range not in RANGES:
+            raise InputError(f"unknown range '{parameter.range}'", place, did_you_mean(parameter.range, RANGES))
+        if parameter.value is not None:
+            with located(place):
+                check_range(parameter, parameter.value)
+        self.parameters[name] = replace(parameter, name=name)
+        return name
+
+    def add_constant(self, name: str, value: int, place: Place | None = None) -> None:
+        self.constants[self.declare("constant", name, place)] = value
+
+    def override_constants(self, values: Mapping[str, int]) -> None:
+        for written, value in values.items():
+            kind, name = self.lookup(written)
+            if kind != "constant":
+                mend = f"Use --set {written}=..." if kind == "parameter" else did_you_mean(name, self.constants)
+                raise InputError(f"the model has no constant '{written}'", Place("--const"), mend)
+            if isinstance(value, bool) or not hasattr(value, "__index__"):
+                raise InputError(f"the constant {name} must be an integer, not {value!r}", Place("--const"))
+            self.constants[name] = int(value)
+
+    def add_variable(self, name: str, place: Place | None = None) -> None:
+        self.variables[self.declare("variable", name, place)] = len(self.variables)
+
+    def add_clock(self, name: str, distribution: Source) -> None:
+        name = self.declare("clock", name, distribution.place)
+        self.clocks[name] = self._distribution(name, distribution, self.infer_parameters)
+
+    def override_clocks(self, distributions: Mapping[str, str]) -> None:
+        """New names in these distributions become parameters."""
+        for written, text in distributions.items():
+            kind, name = self.lookup(written)
+            if kind != "clock":
+                raise InputError(f"the model has no clock '{written}'", Place("--clock"), did_you_mean(name, self.clocks))
+            self.clocks[name] = self._distribution(name, Source(str(text), Place("--clock")), True)
+
+    def _distribution(self, name: str, source: Source, infer: bool) -> Expr:
+        if source.text.strip().lower() == GENERAL:
+            return clock(name)
+        head = source.text.partition("(")[0].strip()
+        tree = parse(source, {head, *self.functions()})
+        if not isinstance(tree, Call) or head.lower() not in FAMILIES:
+            known = [GENERAL, *(f"{kind}({', '.join(f.arguments)})" for kind, f in FAMILIES.items())]
+            close = [usage for usage in known if usage.startswith(head.lower()[:4])]
+            raise source.error(f"'{source.text}' is not a distribution", 0, f"Write {' or '.join(close or known)}.")
+        ranges = FAMILIES[head.lower()].arguments
+        given = match_arguments(tree, list(ranges), len(ranges), source)
+        arguments = []
+        for argument, allowed in ranges.items():
+            before = set(self.parameters)
+            arguments.append(ModelScope(source, self, infer=infer).value(given[argument]))
+            if isinstance(given[argument], Name):  # a new name takes its range from the argument that it is
+                for new in set(self.parameters) - before:
+                    kind = {"real": "real", "between 0 and 1": "probability"}.get(allowed, "positive")
+                    self.parameters[new] = replace(self.parameters[new], range=kind)
+        made = clock(name, head.lower(), *arguments)
+        with located(source.place):
+            check_arguments(made)
+        return made
+
+    def functions(self) -> set[str]:
+        return {name for name in MATH_FUNCTIONS if key(name) not in self._declared}
+
+    def parse(self, source: Source) -> Node:
+        return parse(source, self.functions())
+
+    def scope(self, source: Source, *kinds: str) -> "ModelScope":
+        """A scope with parameters, constants and the other `kinds` of names: 'variable', 'clock'."""
+        return ModelScope(source, self, *kinds, infer=self.infer_parameters)
+
+    def value(self, source: Source, *kinds: str) -> Expr:
+        return self.scope(source, *kinds).value(self.parse(source))
+
+    def number(self, source: Source, what: str) -> Fraction:
+        value = self.value(source)
+        if value.op is not Op.NUMBER:
+            raise InputError(f"{what} must be a number, not {value}", source.place)
+        return value.data  # type: ignore[no-any-return]
+
+    def integer(self, source: Source, what: str) -> int:
+        value = self.number(source, what)
+        if value.denominator != 1:
+            raise InputError(f"{what} must be an integer, not {source.text}", source.place)
+        return int(value)
+
+
+class ModelScope(Scope):
+    """Compiled formulas take a valuation of the variables. A clock is read as a symbol."""
+
+    def __init__(self, source: Source, names: Declarations, *kinds: str, infer: bool = False) -> None:
+        super().__init__(source)
+        self.names, self.kinds, self.infer = names, {"parameter", "constant", *kinds}, infer
+
+    def name(self, node: Name) -> Compiled:
+        kind, name = self.names.lookup(node.text)
+        if not kind and self.infer:
+            kind, name = "parameter", self.names.add_parameter(Parameter(name), self.source.place)
+        if not kind:
+            names = self.names
+            error = self.unknown(node, [*names.parameters, *names.constants, *names.variables, *names.clocks])
+            error.mend = error.mend or "Declare it under 'parameters'."
+            raise error
+        if kind not in self.kinds:
+            raise self.source.error(f"the {kind} '{name}' cannot be used here", node.at)
+        if kind == "variable":
+            return itemgetter(self.names.variables[name])
+        return constant(self.names.constants[name] if kind == "constant" else symbol(name))

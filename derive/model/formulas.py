@@ -1,0 +1,166 @@
+"""The meaning of a parsed formula. A tree is compiled once and then run for each state."""
+
+import operator
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import Any
+
+from derive.algebra.expression import Expr, Op, Undefined, add, as_expr, div, mul, power
+from derive.algebra.functions import call, sqrt
+from derive.errors import InputError, did_you_mean, located
+from derive.syntax.tree import Call, Name, Node, Number, Operation, Source
+
+Value = int | Fraction | Expr  # a condition gives a bool, which counts as 0 or 1
+Compiled = Callable[[Any], Value]  # takes whatever the scope uses to stand for a state
+
+_COMPARE = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
+_COMPARE |= {">": operator.gt, ">=": operator.ge}
+
+
+def _named(name: str) -> Callable[..., Expr]:
+    return lambda *args: call(name, *args)
+
+
+# name -> (number of arguments or None for any, function)
+_FUNCTIONS: dict[str, tuple[int | None, Callable[..., Expr]]] = {
+    **{name: (1, _named(name)) for name in ("exp", "log", "sin", "cos", "erfc", "Gamma", "abs", "floor", "ceil")},
+    **{name: (None, _named(name)) for name in ("min", "max")},
+    "ln": (1, _named("log")),
+    "sqrt": (1, sqrt),
+    "mod": (2, lambda a, b: a - b * call("floor", div(a, b))),
+}
+MATH_FUNCTIONS = frozenset(_FUNCTIONS)
+
+
+def constant(value: Value) -> Compiled:
+    return lambda state: value
+
+
+def _plain(value: Expr) -> Value:
+    if value.op is not Op.NUMBER:
+        return value
+    exact: Fraction = value.data
+    return exact.numerator if exact.denominator == 1 else exact
+
+
+class Scope:
+    """Gives names their meaning. Subclasses add names, and functions beyond the mathematical ones."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+
+    def name(self, node: Name) -> Compiled:
+        raise self.unknown(node, ())
+
+    def unknown(self, node: Name, known: Iterable[str]) -> InputError:
+        return self.source.error(f"unknown name '{node.text}'", node.at, did_you_mean(node.text, known))
+
+    def functions(self) -> Iterable[str]:
+        return MATH_FUNCTIONS
+
+    def call(self, node: Call) -> Compiled:
+        if node.function not in _FUNCTIONS:
+            mend = did_you_mean(node.function, sorted(self.functions()))
+            raise self.source.error(f"unknown function '{node.function}'", node.at, mend)
+        count, function = _FUNCTIONS[node.function]
+        if node.keywords or count not in (None, len(node.arguments)):
+            raise self.source.error(f"{node.function} takes {count or 'only'} unnamed argument(s)", node.at)
+        return self._applied(function, node.arguments, node.at)
+
+    def value(self, node: Node) -> Expr:
+        """The value of a formula that does not depend on the state."""
+        return as_expr(self.compile(node)(None))
+
+    def compile(self, node: Node) -> Compiled:
+        if isinstance(node, Number):
+            return constant(_plain(as_expr(node.value)))
+        if isinstance(node, Name):
+            return self.name(node)
+        if isinstance(node, Call):
+            return self.call(node)
+        if node.operator in ("and", "or", "not"):
+            return self.condition(node)
+        if node.operator in _COMPARE:
+            return self._comparison(node)
+        if node.operator in ("/", "^"):
+            return self._applied(div if node.operator == "/" else power, node.operands, node.at)
+        if node.operator not in ("+", "*", "neg"):
+            raise self.source.error(f"'{node.operator}' makes no sense here", node.operands[1].at)
+        return self._arithmetic(node)
+
+    def condition(self, node: Node) -> Callable[[Any], bool]:
+        if isinstance(node, Operation) and node.operator in ("and", "or", "not"):
+            parts = [self.condition(operand) for operand in node.operands]
+            if node.operator == "not":
+                return lambda state: not parts[0](state)
+            combine = all if node.operator == "and" else any
+            return lambda state: combine(part(state) for part in parts)
+        compiled = self.compile(node)
+
+        def truth(state: Any) -> bool:
+            value = compiled(state)
+            if isinstance(value, Expr) or value not in (0, 1):
+                mend = "Compare variables and constants, as in failed >= 2."
+                raise self.source.error(f"expected a condition, but this is {value}", node.at, mend)
+            return bool(value)
+
+        return truth
+
+    def _comparison(self, node: Operation) -> Compiled:
+        compare = _COMPARE[node.operator]
+        left, right = map(self.compile, node.operands)
+
+        def compared(state: Any) -> bool:
+            a, b = left(state), right(state)
+            if isinstance(a, Expr) or isinstance(b, Expr):
+                mend = "Only variables, constants and numbers can be compared. Declare it under 'constants'."
+                raise self.source.error("a comparison depends on a parameter", node.at, mend)
+            return bool(compare(a, b))
+
+        return compared
+
+    def _arithmetic(self, node: Operation) -> Compiled:
+        parts = [self.compile(operand) for operand in node.operands]
+        if node.operator == "neg":
+            return lambda state: -parts[0](state)
+        combine = add if node.operator == "+" else mul
+        on_integers = operator.add if node.operator == "+" else operator.mul
+
+        def combined(state: Any) -> Value:
+            values = [part(state) for part in parts]
+            # Rules mostly add two small integers, and do so for every state.
+            if len(values) == 2 and type(values[0]) is type(values[1]) is int:
+                return on_integers(*values)  # type: ignore[no-any-return]
+            return _plain(combine(*values))
+
+        return combined
+
+    def _applied(self, function: Callable[..., Expr], operands: Iterable[Node], at: int) -> Compiled:
+        parts = [self.compile(operand) for operand in operands]
+
+        def applied(state: Any) -> Value:
+            values = [part(state) for part in parts]
+            with located(self.source.place):
+                try:
+                    return _plain(function(*values))
+                except Undefined as error:
+                    raise self.source.error(error.cause, at) from None
+
+        return applied
+
+
+def match_arguments(node: Call, names: list[str], required: int, source: Source) -> dict[str, Node]:
+    """A call's arguments by name, whether they were given by position or by name."""
+    usage = f"Write {node.function}({', '.join(names[:required] + [f'{n}=...' for n in names[required:]])})."
+    if len(node.arguments) > len(names):
+        raise source.error(f"too many arguments for {node.function}", node.arguments[len(names)].at, usage)
+    matched = dict(zip(names, node.arguments))
+    for name, value in node.keywords:
+        if name not in names or name in matched:
+            cause = f"'{name}' is given twice" if name in matched else f"{node.function} has no argument '{name}'"
+            raise source.error(cause, value.at, usage)
+        matched[name] = value
+    for name in names[:required]:
+        if name not in matched:
+            raise source.error(f"{node.function} needs its argument '{name}'", node.at, usage)
+    return matched

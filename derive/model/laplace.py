@@ -1,0 +1,41 @@
+"""The Laplace transform of a measure that is a linear combination of measures in t."""
+
+import math
+
+from derive.algebra.expression import Expr, Op, add, is_integer, leaf, mul, symbol, walk
+from derive.errors import Refusal
+from derive.model.queries import AtTime, Derivative, Discounted
+
+TIME, FREQUENCY = symbol("t"), symbol("s")
+
+
+def depends_on_time(measure: Expr) -> bool:
+    def holds_time(current: Expr) -> bool:
+        if isinstance(current.data, AtTime):
+            return depends_on_time(current.data.time)
+        return current is TIME or (isinstance(current.data, Derivative) and depends_on_time(current.data.measure))
+
+    return any(map(holds_time, walk([measure])))
+
+
+def laplace(measure: Expr) -> Expr:
+    if not depends_on_time(measure):
+        return measure / FREQUENCY
+    args, query = measure.args, measure.data
+    varying = [arg for arg in args if depends_on_time(arg)]
+    if measure is TIME:
+        return 1 / FREQUENCY**2
+    if measure.op is Op.POW and args[0] is TIME and is_integer(args[1]):
+        return math.factorial(int(args[1].data)) / FREQUENCY ** (args[1] + 1)
+    if measure.op in (Op.ADD, Op.NAMED):
+        return add(*map(laplace, args))
+    if measure.op is Op.MUL and len(varying) == 1:
+        return mul(*(laplace(arg) if arg in varying else arg for arg in args))
+    if measure.op is Op.DIV and args[1] not in varying:
+        return laplace(args[0]) / args[1]
+    if isinstance(query, AtTime) and query.time is TIME:
+        transform = leaf(Discounted(query.reward, query.stop))
+        return transform / FREQUENCY if query.accumulated else transform
+    if isinstance(query, Derivative) and query.parameter != TIME.data:
+        return leaf(Derivative(laplace(query.measure), query.parameter))
+    raise Refusal("laplace(...) takes a sum of measures in t, each times a factor that is free of t")

@@ -1,0 +1,55 @@
+"""Models written as a list of states and a list of transitions."""
+
+import re
+
+from derive.algebra.expression import ONE
+from derive.model.builder import Builder
+from derive.syntax.documents import Item
+
+_ARROW = re.compile(r"\s*(?:[-−–—]+>|→|⟶)\s*")
+_KEYS = ("from", "to", "rate", "event", "restart")
+
+
+def read_listed(fields: dict[str, Item], builder: Builder) -> None:
+    for name, tags in fields["states"].pairs("states"):
+        items = tags.items("tags") if tags.is_list or tags.is_empty else [tags]
+        builder.add_state(name.text("a state"), [tag.text("a tag") for tag in items], name.place)
+    if "transitions" in fields:
+        transitions = fields["transitions"]
+        for item in [transitions] if transitions.is_mapping else transitions.items("transitions"):
+            _read_transition(item, builder)
+    if "initial" in fields and not (initial := fields["initial"]).is_empty:
+        if initial.is_mapping:
+            pairs = initial.pairs("initial")
+            chances = {state_of(name, builder): builder.names.value(p.source("a probability")) for name, p in pairs}
+        else:
+            chances = {state_of(initial, builder): ONE}
+        builder.set_initial(chances, initial.place)
+
+
+def state_of(item: Item, builder: Builder) -> int:
+    return builder.state(item.text("a state"), item.place)
+
+
+def _read_transition(item: Item, builder: Builder) -> None:
+    usage = "Write `A -> B: rate`, with a space after the colon, or {from: A, to: B, rate: rate}."
+    if not item.is_mapping:
+        raise item.error("this is not a transition", usage)
+    pairs = item.pairs("transitions")
+    if any(key.text("a key").lower() in ("from", "to") for key, _ in pairs):
+        fields = item.fields("a transition", _KEYS, _KEYS[:3])
+        builder.add_transition(
+            state_of(fields["from"], builder),
+            state_of(fields["to"], builder),
+            builder.names.value(fields["rate"].source("a rate"), "clock"),
+            item.place,
+            fields["event"].text("an event") if "event" in fields else None,
+            "restart" in fields and fields["restart"].flag("restart"),
+        )
+        return
+    for key, rate in pairs:
+        ends = _ARROW.split(key.text("a transition"))
+        if len(ends) != 2:
+            raise key.error(f"'{key.text('a transition')}' is not a transition", usage)
+        source, target = (builder.state(end, key.place) for end in ends)
+        builder.add_transition(source, target, builder.names.value(rate.source("a rate"), "clock"), key.place)

@@ -1,0 +1,282 @@
+"""The meaning of a measure: its text becomes an expression whose leaves are queries."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+
+from derive.algebra.expression import MINUS_ONE, ONE, Expr, Op, is_integer, leaf, named, rewrite, symbol
+from derive.algebra.functions import PI, lst, mean
+from derive.bounds import enforce
+from derive.errors import InputError, Place, did_you_mean, located
+from derive.model.formulas import MATH_FUNCTIONS, Compiled, Scope, constant, match_arguments
+from derive.model.laplace import depends_on_time, laplace
+from derive.model.model import StateModel, spelling_in
+from derive.model.queries import (
+    AtTime,
+    Derivative,
+    LongRun,
+    Query,
+    Reach,
+    Sojourn,
+    States,
+    Step,
+    Total,
+    Variance,
+    time_in,
+)
+from derive.model.sets import StateScope
+from derive.syntax.names import key
+from derive.syntax.plain import parse
+from derive.syntax.tree import Call, Name, Node, Source
+
+DEFAULT_MEASURES = {
+    "availability": "fraction(up)",
+    "unavailability": "fraction(not up)",
+    "MTSF": "mean_time_to(not up)",
+    "mean_up_time": "fraction(up)/frequency(up -> not up)",
+    "mean_down_time": "fraction(not up)/frequency(up -> not up)",
+    "failure_frequency": "frequency(up -> not up)",
+    "reliability": "survival(not up, t)",
+    "point_availability": "probability(up, t)",
+}
+
+# function -> its arguments; those after '|' are optional. Each has a method `_function` below.
+_SIGNATURES = {
+    "fraction": "set",
+    "average": "weight",
+    "frequency": "event",
+    "mean_time_to": "set",
+    "variance_time_to": "set",
+    "time_in": "weight | until",
+    "reach": "set | before within",
+    "survival": "set t",
+    "probability": "set t",
+    "accumulated": "weight t",
+    "reward": "name | t until",
+    "laplace": "measure",
+    "diff": "measure parameter",
+    "p": "i j | via",
+    "m": "i j | via",
+    "sojourn": "i",
+    "lst": "clock x | k",
+    "mean": "clock",
+}
+_NO_STATES: States = frozenset()
+
+
+def measure_names(model: StateModel) -> list[str]:
+    """Every measure that can be asked for by name."""
+    taken = {key(name) for name in model.names()}
+    defaults = [name for name in DEFAULT_MEASURES if "up" in model.tags and key(name) not in taken]
+    timeless = [name for name in defaults if "t" not in model.parameters or ", t)" not in DEFAULT_MEASURES[name]]
+    return [*timeless, *model.measures]
+
+
+def usual_measures(model: StateModel) -> list[str]:
+    """What a command gives when it is not told which measures."""
+    known = measure_names(model)
+    names = list(dict.fromkeys([name for name in ("availability", "MTSF") if name in known] + [*model.measures]))
+    if not names:
+        mend = "Tag the working states `up`, or ask for a measure, as in -m 'fraction(S0)'."
+        raise InputError("the model has no 'up' tag and no measures", mend=mend)
+    return names
+
+
+def bind(model: StateModel, measure: str, place: Place | None = None) -> Expr:
+    """A measure's name or formula as an expression over queries. Named measures stay NAMED nodes."""
+    source = Source(measure, place)
+    return MeasureScope(source, model).read()
+
+
+def check_measures(model: StateModel) -> None:
+    bound: dict[str, Expr] = {}
+    for name, source in model.measures.items():
+        MeasureScope(source, model, bound=bound).measure(name, 0)
+
+
+class MeasureScope(Scope):
+    """`extra` holds further names by their key, such as the parts of a published formula."""
+
+    def __init__(
+        self,
+        source: Source,
+        model: StateModel,
+        extra: Mapping[str, Expr] | None = None,
+        bound: dict[str, Expr] | None = None,
+        inside: tuple[str, ...] = (),
+    ) -> None:
+        super().__init__(source)
+        self.model, self.extra, self.inside = model, extra or {}, inside
+        self.bound = {} if bound is None else bound
+        self.sets = StateScope(source, model)
+
+    def functions(self) -> Iterable[str]:
+        # A declared name before a bracket is a product; with two arguments, as in p(0, 1), it is still a call.
+        declared = {*self.model.parameters, *self.model.constants, *self.model.variables, *self.extra}
+        return (MATH_FUNCTIONS | _SIGNATURES.keys()) - declared
+
+    def read(self) -> Expr:
+        """The meaning of the scope's own source, as plain text."""
+        with located(self.source.place):
+            return rewrite(self.value(parse(self.source, set(self.functions()))), self._complement)
+
+    def name(self, node: Name) -> Compiled:
+        model, text = self.model, node.text
+        if key(text) in self.extra:
+            return constant(self.extra[key(text)])
+        if name := spelling_in(model.constants, text):
+            return constant(model.constants[name])
+        if name := model.declared(text):
+            return constant(symbol(name))
+        if name := spelling_in(measure_names(model), text):
+            return constant(self.measure(name, node.at))
+        if text in ("t", "s", "pi", "π"):
+            return constant(symbol(text) if text in ("t", "s") else PI)
+        error = self.unknown(node, [*measure_names(model), *model.parameters, *model.constants])
+        if text in DEFAULT_MEASURES:
+            need = "a model with no parameter named t" if "up" in model.tags else "states with the tag 'up'"
+            error.mend = f"{text} needs {need}."
+        elif text in model.tags or text in model.index:
+            error.mend = f"For the share of time spent there, write fraction({text})."
+        elif spelling_in(model.clocks, text):
+            error.mend = f"A clock enters a formula as lst({text}, x) or mean({text})."
+        raise error
+
+    def measure(self, name: str, at: int) -> Expr:
+        if name in self.inside:
+            cycle = " -> ".join((*self.inside[self.inside.index(name) :], name))
+            raise self.source.error(f"the measure '{name}' is defined by itself: {cycle}", at)
+        if name not in self.bound:
+            enforce("nesting", len(self.inside), "the nesting of measures", self.source.place)
+            source = self.model.measures.get(name) or Source(DEFAULT_MEASURES[name], self.source.place)
+            scope = MeasureScope(source, self.model, None, self.bound, (*self.inside, name))
+            self.bound[name] = named(name, scope.read())
+        return self.bound[name]
+
+    def call(self, node: Call) -> Compiled:
+        if node.function not in _SIGNATURES:
+            return super().call(node)
+        required, _, optional = (part.split() for part in _SIGNATURES[node.function].partition("|"))
+        arguments = match_arguments(node, required + optional, len(required), self.source)
+        method: Callable[..., Query | Expr] = getattr(self, f"_{node.function}")
+        meaning = method(**arguments)
+        return constant(meaning if isinstance(meaning, Expr) else leaf(meaning))
+
+    @property
+    def _everywhere(self) -> States:
+        return frozenset(range(len(self.model.states)))
+
+    def _states(self, node: Node | None) -> States:
+        return _NO_STATES if node is None else self.sets.states(node)
+
+    def _time(self, node: Node) -> Expr:
+        time = self.value(node)
+        if time.op is Op.NUMBER and time.data < 0:
+            raise self.source.error("a time must not be negative", node.at)
+        return time
+
+    def _fraction(self, set: Node) -> Query:
+        return LongRun(time_in(self._states(set)))
+
+    def _average(self, weight: Node) -> Query:
+        return LongRun(self.sets.weights(weight))
+
+    def _frequency(self, event: Node) -> Query:
+        return LongRun(self.sets.crossings(event))
+
+    def _mean_time_to(self, set: Node) -> Query:
+        return Total(time_in(self._everywhere), self._states(set))
+
+    def _variance_time_to(self, set: Node) -> Query:
+        return Variance(self._states(set))
+
+    def _time_in(self, weight: Node, until: Node | None = None) -> Query:
+        return Total(self.sets.weights(weight), self._states(until))
+
+    def _reach(self, set: Node, before: Node | None = None, within: Node | None = None) -> Query:
+        target, avoid = self._states(set), self._states(before)
+        return Reach(target, avoid) if within is None else AtTime(time_in(target), target | avoid, self._time(within))
+
+    def _survival(self, set: Node, t: Node) -> Query:
+        target = self._states(set)
+        return AtTime(time_in(self._everywhere - target), target, self._time(t))
+
+    def _probability(self, set: Node, t: Node) -> Query:
+        return AtTime(time_in(self._states(set)), _NO_STATES, self._time(t))
+
+    def _accumulated(self, weight: Node, t: Node) -> Query:
+        is_count = not isinstance(weight, Call | Name) and getattr(weight, "operator", "") == "->"
+        is_event = isinstance(weight, Name) and weight.text not in self.model.tags
+        is_event = is_event and any(edge.event == getattr(weight, "text", "") for edge in self.model.transitions)
+        reward = self.sets.crossings(weight) if is_count or is_event else self.sets.weights(weight)
+        return AtTime(reward, _NO_STATES, self._time(t), accumulated=True)
+
+    def _reward(self, name: Node, t: Node | None = None, until: Node | None = None) -> Query:
+        text = getattr(name, "text", "")
+        if text not in self.model.rewards:
+            mend = did_you_mean(text, self.model.rewards) or "Rewards come from PRISM and JANI models."
+            raise self.source.error(f"unknown reward '{text}'", name.at, mend)
+        reward = self.model.rewards[text]
+        if t is not None and until is not None:
+            raise self.source.error("give a time or `until`, not both", until.at)
+        if t is not None:
+            return AtTime(reward, _NO_STATES, self._time(t), accumulated=True)
+        return LongRun(reward) if until is None else Total(reward, self._states(until))
+
+    def _laplace(self, measure: Node) -> Expr:
+        if {"s", "t"} & self.model.parameters.keys():
+            raise self.source.error("laplace needs the names s and t, but one is a parameter", measure.at, "Rename it.")
+        inner = self.value(measure)
+        if not depends_on_time(inner):
+            raise self.source.error("laplace needs a measure in t, such as reliability", measure.at)
+        return laplace(inner)
+
+    def _diff(self, measure: Node, parameter: Node) -> Query:
+        variable = self.value(parameter)
+        if variable.op is not Op.SYMBOL:
+            raise self.source.error("the second argument of diff must be a parameter", parameter.at)
+        return Derivative(self.value(measure), variable.data)
+
+    def _p(self, i: Node, j: Node, via: Node | None = None) -> Step:
+        return Step(self.sets.state(i), self.sets.state(j), self.sets.state_list(via) if via else _NO_STATES)
+
+    def _m(self, i: Node, j: Node, via: Node | None = None) -> Query:
+        return replace(self._p(i, j, via), timed=True)
+
+    def _sojourn(self, i: Node) -> Query:
+        return Sojourn(self.sets.state(i))
+
+    def _clock(self, node: Node) -> Expr:
+        text = getattr(node, "text", "")
+        if not (name := spelling_in(self.model.clocks, text)):
+            raise self.source.error(f"unknown clock '{text}'", node.at, did_you_mean(text, self.model.clocks))
+        return self.model.clocks[name]
+
+    def _lst(self, clock: Node, x: Node, k: Node | None = None) -> Expr:
+        if k is None:
+            return lst(self._clock(clock), self.value(x))
+        order = self.value(k)
+        if not is_integer(order) or order.data < 0:
+            raise self.source.error("the order of a derivative must be a whole number", k.at)
+        enforce("nesting", order.data, "the order of the derivative", self.source.place)
+        return lst(self._clock(clock), self.value(x), int(order.data))
+
+    def _mean(self, clock: Node) -> Expr:
+        return mean(self._clock(clock))
+
+    def _complement(self, current: Expr) -> Expr:
+        """1 - P(SET) as P(not SET), which stays accurate in doubles when it is tiny."""
+        if current.op is not Op.ADD or len(current.args) != 2 or current.args[0] is not ONE:
+            return current
+        negated = current.args[1]
+        if negated.op is not Op.MUL or len(negated.args) != 2 or negated.args[0] is not MINUS_ONE:
+            return current
+        inner = negated.args[1]
+        while inner.op is Op.NAMED:
+            inner = inner.args[0]
+        query = inner.data
+        if not isinstance(query, LongRun | AtTime) or getattr(query, "accumulated", False):
+            return current
+        members = frozenset(state for state, _ in query.reward.states)
+        if query.reward != time_in(members):
+            return current
+        return leaf(replace(query, reward=time_in(self._everywhere - members)))

@@ -1,0 +1,114 @@
+"""The state model that every reader gives and every solver takes."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import networkx as nx
+
+from derive.algebra.expression import Expr, symbol
+from derive.errors import Place
+from derive.syntax.names import key
+from derive.syntax.tree import Source
+
+RANGES = ("positive", "probability", "real")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    about: str = ""
+    value: Fraction | None = None  # a default for numbers only
+    latex: str | None = None
+    range: str = "positive"
+
+
+class Transition(NamedTuple):
+    source: int
+    target: int
+    rate: Expr  # on a clock, the probability of this branch
+    clock: str | None = None
+    event: str | None = None
+    restart: bool = False
+    place: Place | None = None
+
+    @property
+    def label(self) -> Expr:
+        """The rate as a model file writes it, such as p*g."""
+        return self.rate * symbol(self.clock) if self.clock else self.rate
+
+
+class Reward(NamedTuple):
+    """What is earned per unit of time in states, and per occurrence of transitions, both by index."""
+
+    states: tuple[tuple[int, Expr], ...] = ()
+    transitions: tuple[tuple[int, Expr], ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class StateModel:
+    """Validated and immutable. States are referred to by their index in `states`."""
+
+    name: str
+    states: tuple[str, ...]
+    transitions: tuple[Transition, ...]
+    initial: Mapping[int, Expr]
+    tags: Mapping[str, frozenset[int]]
+    parameters: Mapping[str, Parameter]  # in the order of declaration
+    clocks: Mapping[str, Expr]  # CLOCK nodes
+    title: str = ""
+    source: str = ""
+    constants: Mapping[str, int] = field(default_factory=dict)
+    variables: tuple[str, ...] = ()
+    valuations: tuple[tuple[int, ...], ...] = ()  # per state, the values of `variables`
+    regenerative: frozenset[int] | None = None
+    measures: Mapping[str, Source] = field(default_factory=dict)
+    rewards: Mapping[str, Reward] = field(default_factory=dict)
+    fixed: Mapping[str, Expr] = field(default_factory=dict)  # parameters, t and s that were given values
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def graph(self) -> nx.MultiDiGraph:
+        graph = nx.MultiDiGraph(name=self.name)
+        graph.add_nodes_from((name, {"tags": self.tags_of(i)}) for i, name in enumerate(self.states))
+        for edge in self.transitions:
+            ends = self.states[edge.source], self.states[edge.target]
+            graph.add_edge(*ends, rate=edge.label, event=edge.event, restart=edge.restart)
+        return graph
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.states)}
+
+    @cached_property
+    def ranges(self) -> dict[str, str]:
+        return {name: parameter.range for name, parameter in self.parameters.items()}
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The subscript of each state in p_ij: the number in its name if all have one, else its position."""
+        numbers = [name.lstrip(_LETTERS) for name in self.states]
+        if all(text.isascii() and text.isdigit() for text in numbers) and len(set(numbers)) == len(numbers):
+            return tuple(numbers)
+        return tuple(map(str, range(len(self.states))))
+
+    def tags_of(self, state: int) -> list[str]:
+        return [tag for tag, members in self.tags.items() if state in members]
+
+    def declared(self, name: str) -> str | None:
+        """The declared spelling of a parameter's name."""
+        return spelling_in(self.parameters, name)
+
+    def names(self) -> list[str]:
+        """Every name that a formula can hold, which new names must avoid."""
+        return [*self.parameters, *self.constants, *self.clocks, *self.measures, "t", "s"]
+
+
+_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_"
+
+
+def spelling_in(names: Iterable[str], name: str) -> str | None:
+    wanted = key(name)
+    return next((other for other in names if key(other) == wanted), None)

@@ -1,0 +1,89 @@
+"""The basic questions that can be asked of a model. A measure is an expression with these as leaves."""
+
+from dataclasses import dataclass
+
+from derive.algebra.expression import ONE, Expr
+from derive.model.model import Reward
+
+States = frozenset[int]
+
+
+def time_in(states: States) -> Reward:
+    return Reward(tuple((state, ONE) for state in sorted(states)))
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """The reward per unit of time in the long run."""
+
+    reward: Reward
+
+
+@dataclass(frozen=True)
+class Total:
+    """The expected reward before `until` is reached, which may be never."""
+
+    reward: Reward
+    until: States
+
+
+@dataclass(frozen=True)
+class Variance:
+    """The variance of the time to reach `target`."""
+
+    target: States
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The probability of reaching `target` before `avoid`. A state in both counts as reached."""
+
+    target: States
+    avoid: States
+
+
+@dataclass(frozen=True)
+class AtTime:
+    """The expected rate of reward at `time`, or its integral up to then, with `stop` made absorbing."""
+
+    reward: Reward
+    stop: States
+    time: Expr
+    accumulated: bool = False
+
+
+@dataclass(frozen=True)
+class Discounted:
+    """The Laplace transform in s of the expected rate of reward, with `stop` made absorbing."""
+
+    reward: Reward
+    stop: States
+
+
+@dataclass(frozen=True)
+class Step:
+    """p_ij: from a fresh start in `source`, the chance of next entering `target` through just the states `via`.
+
+    With `timed` it is m_ij: the expected duration of that step, counting 0 when another is taken.
+    """
+
+    source: int
+    target: int
+    via: States
+    timed: bool = False
+
+
+@dataclass(frozen=True)
+class Sojourn:
+    """The mean time from a fresh start in `state` to the next transition."""
+
+    state: int
+
+
+@dataclass(frozen=True)
+class Derivative:
+    measure: Expr
+    parameter: str
+
+
+Query = LongRun | Total | Variance | Reach | AtTime | Discounted | Step | Sojourn | Derivative

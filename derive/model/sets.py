@@ -1,0 +1,109 @@
+"""Formulas about states: conditions such as `not up`, and weights such as `2*failed`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from derive.algebra.expression import ONE, ZERO, as_expr, symbol
+from derive.errors import did_you_mean
+from derive.model.formulas import Compiled, Scope, constant
+from derive.model.model import Reward, StateModel, spelling_in
+from derive.model.queries import States
+from derive.syntax.tree import Name, Node, Number, Operation, Source
+
+
+class StateScope(Scope):
+    """Compiled formulas take the index of a state."""
+
+    def __init__(self, source: Source, model: StateModel) -> None:
+        super().__init__(source)
+        self.model = model
+
+    def states(self, node: Node) -> States:
+        return frozenset(filter(self.condition(node), range(len(self.model.states))))
+
+    def weights(self, node: Node) -> Reward:
+        weight = self.condition(node) if self._written_state(node) is not None else self.compile(node)
+        values = ((state, as_expr(weight(state))) for state in range(len(self.model.states)))
+        return Reward(tuple(pair for pair in values if pair[1] is not ZERO))
+
+    def crossings(self, node: Node) -> Reward:
+        """One for each transition that carries an event, or leads from one set to another."""
+        edges = self.model.transitions
+        if isinstance(node, Operation) and node.operator == "->":
+            sources, targets = map(self.states, node.operands)
+            counted = [i for i, edge in enumerate(edges) if edge.source in sources and edge.target in targets]
+            return Reward(transitions=tuple((i, ONE) for i in counted))
+        events = sorted({edge.event for edge in edges if edge.event})
+        if not isinstance(node, Name):
+            raise self.source.error("expected an event, or two sets as in `up -> not up`", node.at)
+        if not (event := spelling_in(events, node.text)):
+            mend = did_you_mean(node.text, events) or "Label a transition with `event:`, or write SET -> SET."
+            raise self.source.error(f"unknown event '{node.text}'", node.at, mend)
+        return Reward(transitions=tuple((i, ONE) for i, edge in enumerate(edges) if edge.event == event))
+
+    def state(self, node: Node) -> int:
+        """One state, by its name or by its subscript in p_ij."""
+        if (state := self._written_state(node)) is not None:
+            return state
+        text = _written(node)
+        if text in self.model.labels:
+            return self.model.labels.index(text)
+        raise self.source.error(f"unknown state '{text}'", node.at, did_you_mean(text, self.model.states))
+
+    def state_list(self, node: Node) -> States:
+        listed = isinstance(node, Operation) and node.operator in (",", "or") and self._written_state(node) is None
+        return frozenset(map(self.state, node.operands if listed and isinstance(node, Operation) else [node]))
+
+    def condition(self, node: Node) -> Callable[[Any], bool]:
+        # Where a condition is due, 01 and (1,0) can only be the names of states.
+        if not isinstance(node, Name) and (named := self._written_state(node)) is not None:
+            return lambda state: bool(state == named)
+        if isinstance(node, Name) and (members := self._members(node)) is not None:
+            return members.__contains__
+        return super().condition(node)
+
+    def name(self, node: Name) -> Compiled:
+        model = self.model
+        members, variable = self._members(node), spelling_in(model.variables, node.text)
+        parameter, fixed = model.declared(node.text), spelling_in(model.constants, node.text)
+        if members is not None and (variable or parameter or fixed):
+            cause = f"'{node.text}' is both a set of states and a number"
+            raise self.source.error(cause, node.at, "Rename one of the two.")
+        if members is not None:
+            return members.__contains__
+        if variable:
+            position = model.variables.index(variable)
+            return lambda state: model.valuations[state][position]
+        if fixed or parameter:
+            return constant(model.constants[fixed] if fixed else symbol(str(parameter)))
+        error = self.unknown(node, [*model.tags, *model.variables, *model.states[:1000], *model.parameters])
+        if node.text == "down" and "up" in model.tags:
+            error.mend = "Write `not up`."
+        raise error
+
+    def _members(self, node: Name) -> States | None:
+        tag = node.text if node.text in self.model.tags else spelling_in(self.model.tags, node.text)
+        state = self.model.index.get(node.text) if tag else self._written_state(node)
+        if tag and state is not None and self.model.tags[tag] != {state}:
+            cause = f"'{node.text}' is both a state and a tag of other states"
+            raise self.source.error(cause, node.at, "Rename one of the two.")
+        return self.model.tags[tag] if tag else None if state is None else frozenset([state])
+
+    def _written_state(self, node: Node) -> int | None:
+        text, index = _written(node), self.model.index
+        if text in index or not text:
+            return index.get(text)
+        if isinstance(node, Name):
+            return index.get(spelling_in(index, text) or "") if not self.model.variables else None
+        return index.get(text.replace(",", ", "), index.get(f"({text})") if self.model.variables else None)
+
+
+def _written(node: Node) -> str:
+    """The text of a node that could be the name of a state, or else nothing."""
+    if isinstance(node, Name | Number):
+        return node.text or (str(node.value) if isinstance(node, Number) else "")
+    if isinstance(node, Operation) and node.operator == ",":
+        return f"({','.join(map(_written, node.operands))})"
+    if isinstance(node, Operation) and node.operator == "neg":
+        return f"-{_written(node.operands[0])}"
+    return ""

@@ -1,0 +1,114 @@
+"""Values given from Python or the command line: numbers, text and SymPy expressions."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+from typing import Any
+
+from derive.algebra.expression import Expr, Op, number, substitute, symbols_in
+from derive.errors import InputError, Place, did_you_mean, located
+from derive.model.declarations import Declarations, check_range
+from derive.model.model import Parameter, StateModel, spelling_in
+from derive.syntax.plain import decimal
+from derive.syntax.tree import Name, Source
+
+
+def exact_number(value: Any) -> Fraction | None:
+    """A Python or NumPy number as a fraction, where 0.1 is 1/10; None for anything else."""
+    if isinstance(value, Integral | Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if not isinstance(value, Real | Decimal):
+        return None
+    if not math.isfinite(value):
+        raise InputError(f"{value} is not a finite number")
+    return decimal(str(value))
+
+
+def read_value(value: Any, names: Declarations, place: Place | None, *kinds: str) -> Expr:
+    """A number, a formula as text, or an expression of ours or SymPy's, in the declared names."""
+    with located(place):
+        if isinstance(value, str):
+            return names.value(Source(value, place), *kinds)
+        if (exact := exact_number(value)) is not None:
+            return number(exact)
+        if hasattr(value, "free_symbols"):
+            from derive.algebra.sympy_bridge import from_sympy
+
+            value = from_sympy(value)
+        if not isinstance(value, Expr):
+            raise InputError(f"{value!r} is not a number or a formula")
+        declared = {name: names.scope(Source(name, place), *kinds).value(Name(name)) for name in sorted(symbols_in(value))}
+        return substitute(value, declared)
+
+
+def declarations_of(model: StateModel, infer_parameters: bool = False) -> Declarations:
+    names = Declarations(infer_parameters)
+    for parameter in model.parameters.values():
+        names.add_parameter(parameter)
+    for name, value in model.constants.items():
+        names.add_constant(name, value)
+    for name, clock in model.clocks.items():
+        names.clocks[names.declare("clock", name, None)] = clock
+    for name in model.measures:
+        names.declare("measure", name, None)
+    return names
+
+
+def with_clocks(model: StateModel, distributions: Mapping[str, str]) -> StateModel:
+    names = declarations_of(model)
+    names.override_clocks(distributions)
+    return replace(model, parameters=names.parameters, clocks=names.clocks)
+
+
+def settable_name(model: StateModel, written: Any, place: Place | None = None) -> str:
+    """The declared spelling of a parameter, or t or s."""
+    known = [*model.parameters, "t", "s"]
+    if name := spelling_in(known, str(written)):
+        return name
+    mend = did_you_mean(str(written), known)
+    if spelling_in(model.constants, str(written)):
+        mend = f"It is a constant: use --const {written}=..."
+    elif spelling_in(model.clocks, str(written)):
+        mend = f"It is a clock: use --clock '{written}=exponential(2)'"
+    raise InputError(f"the model has no parameter '{written}'", place, mend)
+
+
+def with_values(model: StateModel, values: Mapping[Any, Any], place: Place | None = None) -> StateModel:
+    """The model with parameters fixed to numbers, or to formulas in the other parameters."""
+    if not values:
+        return model
+    names = declarations_of(model)
+    given: dict[str, Expr] = {}
+    for written, value in values.items():
+        name = settable_name(model, written, place)
+        if name in given:
+            raise InputError(f"{name} is given two values", place)
+        given[name] = read_value(value, names, place)
+    with located(place):
+        return replace(model, fixed=_resolved(model, {**model.fixed, **given}))
+
+
+def with_defaults(model: StateModel) -> StateModel:
+    """The model with each free parameter that has a default fixed to it."""
+    defaults = {name: number(p.value) for name, p in model.parameters.items() if p.value is not None}
+    return replace(model, fixed=_resolved(model, defaults | dict(model.fixed))) if defaults else model
+
+
+def _resolved(model: StateModel, fixed: dict[str, Expr]) -> dict[str, Expr]:
+    """The values with no fixed name left in any of them, checked against their ranges."""
+    for _ in range(len(fixed) + 1):
+        pending = [name for name, value in fixed.items() if symbols_in(value) & fixed.keys()]
+        if not pending:
+            break
+        fixed |= {name: substitute(fixed[name], fixed) for name in pending}
+    else:
+        raise InputError(f"the value of {pending[0]} depends on itself")
+    for name, value in fixed.items():
+        if value.op is Op.NUMBER:
+            if name not in model.parameters and value.data < 0:
+                raise InputError(f"{name} must not be negative, but is {float(value.data):g}")
+            check_range(model.parameters.get(name) or Parameter(name), value.data)
+    return fixed

@@ -1,0 +1,1 @@
+"""Solved measures, arranged as a person would print them."""

@@ -1,0 +1,1 @@
+"""From a model and a measure to an exact expression or a number."""

@@ -1,0 +1,1 @@
+"""Text in: files, YAML documents, and the grammars that turn formulas into trees."""

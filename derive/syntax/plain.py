@@ -1,0 +1,169 @@
+"""Plain-text formulas and conditions, read into the common tree."""
+
+from collections.abc import Container
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
+
+from derive.bounds import enforce
+from derive.errors import located
+from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, depth
+
+_WORDS = {"and": "_AND", "or": "_OR", "not": "NOT"}
+_COMPARISONS = {"≤": "<=", "≥": ">=", "≠": "!="}
+_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_CLOSER = dict(zip("([{", ")]}"))
+
+
+def decimal(text: str) -> Fraction:
+    """The exact value of a decimal such as 0.1 or 1e-9."""
+    from decimal import Decimal
+
+    mantissa, _, exponent = text.replace("−", "-").lower().partition("e")
+    enforce("digits", len(mantissa), "the length of a number")
+    power = int(Decimal(exponent or 0))
+    enforce("exponent", abs(power), f"the exponent of {text[:30]}")
+    return Fraction(Decimal(mantissa)) * Fraction(10) ** power
+
+
+def parse(source: Source, functions: Container[str] = ()) -> Node:
+    """Read a formula. A name before a bracket is a product unless it is in `functions` or has two arguments."""
+    with located(source.place):
+        try:
+            tokens = list(_parser().lex(source.text))
+            if not tokens:
+                raise source.error("the formula is empty", 0)
+            _retag(tokens, source, functions)
+            state = _parser().parse_interactive("")
+            for token in tokens:
+                state.feed_token(token)
+            tree: Node = state.feed_eof(tokens[-1])
+        except UnexpectedCharacters as error:
+            raise source.error(f"unexpected character {error.char!r}", error.pos_in_stream or 0) from None
+        except UnexpectedToken as error:
+            if error.token.type == "$END":
+                raise source.error("the formula ends too early", len(source.text)) from None
+            mend = "To compare, write ==." if error.token == "=" else None
+            raise source.error(f"unexpected '{error.token}'", _at(error.token), mend) from None
+        except _Unreadable as error:
+            raise source.error(*error.args) from None
+        enforce("nesting", depth(tree), "the nesting of the formula")
+    return tree
+
+
+class _Unreadable(Exception):
+    """Carries the arguments of `Source.error` out of the tree builder, which has no source."""
+
+
+def _at(token: Token) -> int:
+    return token.start_pos or 0
+
+
+def _retag(tokens: list[Token], source: Source, functions: Container[str]) -> None:
+    """Settle what a context-free grammar cannot: which names are functions, and that brackets pair."""
+    opened: list[int] = []
+    for index, token in enumerate(tokens):
+        following = tokens[index + 1].type if index + 1 < len(tokens) else None
+        if token.type == "NAME":
+            if token.value in _WORDS:
+                token.type = _WORDS[token.value]
+            elif following == "_OPEN" and token.value in functions:
+                token.type = "FUNCTION"
+            elif following == "_IS" and opened and tokens[index - 1].type in ("_OPEN", "_COMMA"):
+                token.type = "KEYWORD"
+        elif token.type == following == "NUMBER":
+            raise source.error("two numbers stand side by side", _at(tokens[index + 1]), "Put * between them.")
+        elif token.type == "_OPEN":
+            opened.append(index)
+            enforce("nesting", len(opened), "the nesting of brackets")
+        elif token.type == "_CLOSE":
+            if not opened or _CLOSER[tokens[opened.pop()].value] != token.value:
+                raise source.error(f"'{token}' has no matching opening bracket", _at(token))
+        elif token.type == "_COMMA":
+            if not opened:
+                raise source.error("unexpected ','", _at(token), "Write decimals with a point, as in 0.5.")
+            if opened[-1] and tokens[opened[-1] - 1].type == "NAME":
+                tokens[opened[-1] - 1].type = "FUNCTION"
+    if opened:
+        raise source.error(f"'{tokens[opened[-1]]}' is never closed", _at(tokens[opened[-1]]))
+
+
+def _joined(operator: str, operands: list[Node] | tuple[Node, ...]) -> Node:
+    return operands[0] if len(operands) == 1 else Operation(operator, tuple(operands), operands[0].at)
+
+
+@v_args(inline=True)
+class _Builder(Transformer[Token, Node]):
+    def number(self, token: Token) -> Node:
+        return Number(decimal(token.value), token.value, _at(token))
+
+    def name(self, token: Token) -> Node:
+        return Name(token.value, _at(token))
+
+    def quoted(self, token: Token) -> Node:
+        return Name(token.value[1:-1], _at(token))
+
+    def keyword(self, token: Token, value: Node) -> tuple[str, Node]:
+        return token.value, value
+
+    def call(self, token: Token, *items: Node | tuple[str, Node]) -> Node:
+        arguments = tuple(item for item in items if not isinstance(item, tuple))
+        keywords = tuple(item for item in items if isinstance(item, tuple))
+        if items[: len(arguments)] != arguments:
+            raise _Unreadable(f"in {token}(...), named arguments must come last", _at(token))
+        return Call(token.value, arguments, keywords, _at(token))
+
+    def brackets(self, *items: Node) -> Node:
+        return _joined(",", items)
+
+    def superscript(self, base: Node, token: Token) -> Node:
+        exponent = token.value.translate(_SUPERSCRIPTS)
+        return Operation("^", (base, Number(decimal(exponent), exponent, _at(token))), base.at)
+
+    def power(self, base: Node, exponent: Node) -> Node:
+        return _joined("^", (base, exponent))
+
+    def sign(self, token: Token, operand: Node) -> Node:
+        if token == "+":
+            return operand
+        return Operation("not" if token.type == "NOT" else "neg", (operand,), _at(token))
+
+    def product(self, first: Node, *rest: Node | Token) -> Node:
+        factors, operator, divided = [first], None, False
+        for item in rest:
+            if isinstance(item, Token):
+                operator = item
+                continue
+            if operator is None and divided:
+                mend = "Write a/(b*c) or (a/b)*c."
+                raise _Unreadable("it is unclear whether this factor is part of the divisor", item.at, mend)
+            divided = operator in ("/", "÷")
+            factors = [_joined("/", (_joined("*", factors), item))] if divided else [*factors, item]
+            operator = None
+        return _joined("*", factors)
+
+    def sum(self, first: Node, *rest: Any) -> Node:
+        return _joined("+", [first, *map(self.sign, rest[::2], rest[1::2])])
+
+    def comparison(self, *items: Any) -> Node:
+        operators = (_COMPARISONS.get(token.value, token.value) for token in items[1::2])
+        return _joined("and", list(map(_joined, operators, pairwise(items[::2]))))
+
+    def all(self, *operands: Node) -> Node:
+        return _joined("and", operands)
+
+    def any(self, *operands: Node) -> Node:
+        return _joined("or", operands)
+
+    def arrow(self, *operands: Node) -> Node:
+        return _joined("->", operands)
+
+
+@cache
+def _parser() -> Lark:
+    grammar = Path(__file__).with_name("plain.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", lexer="basic", transformer=_Builder())

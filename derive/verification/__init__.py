@@ -1,0 +1,1 @@
+"""Published results, compared with derived ones."""

@@ -1,0 +1,1 @@
+"""Generated functions for the bundled papers."""
