@@ -119,7 +119,9 @@ class Builder:
         for (state, clock), edges in branches.items():
             if (total := normal(add(*(edge.rate for edge in edges)))) is not ONE:
                 cause = f"in state {list(self.states)[state]}, the weights of clock '{clock}' sum to {total}, not 1"
-                mend = f"Write branches as p*{clock} and (1 - p)*{clock}; two repairs at once need two clocks."
+                mend = (
+                    f"Write branches as p*{clock} and (1 - p)*{clock}; two repairs at once need two clocks."
+                )
                 raise InputError(cause, edges[0].place, mend)
 
     def _warn(self) -> None:
@@ -127,7 +129,9 @@ class Builder:
         graph.add_edges_from((-1, state) for state in self.initial)
         reached = nx.descendants(graph, -1)
         if unreachable := [name for name, index in self.states.items() if index not in reached]:
-            self.warnings.append(f"unreachable from the initial state, and so left out: {listing(unreachable)}")
+            self.warnings.append(
+                f"unreachable from the initial state, and so left out: {listing(unreachable)}"
+            )
         if idle := self.names.clocks.keys() - {edge.clock for edge in self.transitions}:
             self.warnings.append(f"no transition uses the clock {listing(sorted(idle))}")
         if "up" in self.tags and (lookalikes := [t for t in self.tags if t != "up" and t.lower() == "up"]):

@@ -53,7 +53,9 @@ class Declarations:
     def add_parameter(self, parameter: Parameter, place: Place | None = None) -> str:
         name = self.declare("parameter", parameter.name, place)
         if parameter.range not in RANGES:
-            raise InputError(f"unknown range '{parameter.range}'", place, did_you_mean(parameter.range, RANGES))
+            raise InputError(
+                f"unknown range '{parameter.range}'", place, did_you_mean(parameter.range, RANGES)
+            )
         if parameter.value is not None:
             with located(place):
                 check_range(parameter, parameter.value)
@@ -67,7 +69,9 @@ class Declarations:
         for written, value in values.items():
             kind, name = self.lookup(written)
             if kind != "constant":
-                mend = f"Use --set {written}=..." if kind == "parameter" else did_you_mean(name, self.constants)
+                mend = (
+                    f"Use --set {written}=..." if kind == "parameter" else did_you_mean(name, self.constants)
+                )
                 raise InputError(f"the model has no constant '{written}'", Place("--const"), mend)
             if isinstance(value, bool) or not hasattr(value, "__index__"):
                 raise InputError(f"the constant {name} must be an integer, not {value!r}", Place("--const"))
@@ -85,7 +89,9 @@ class Declarations:
         for written, text in distributions.items():
             kind, name = self.lookup(written)
             if kind != "clock":
-                raise InputError(f"the model has no clock '{written}'", Place("--clock"), did_you_mean(name, self.clocks))
+                raise InputError(
+                    f"the model has no clock '{written}'", Place("--clock"), did_you_mean(name, self.clocks)
+                )
             self.clocks[name] = self._distribution(name, Source(str(text), Place("--clock")), True)
 
     def _distribution(self, name: str, source: Source, infer: bool) -> Expr:
@@ -96,7 +102,9 @@ class Declarations:
         if not isinstance(tree, Call) or head.lower() not in FAMILIES:
             known = [GENERAL, *(f"{kind}({', '.join(f.arguments)})" for kind, f in FAMILIES.items())]
             close = [usage for usage in known if usage.startswith(head.lower()[:4])]
-            raise source.error(f"'{source.text}' is not a distribution", 0, f"Write {' or '.join(close or known)}.")
+            raise source.error(
+                f"'{source.text}' is not a distribution", 0, f"Write {' or '.join(close or known)}."
+            )
         ranges = FAMILIES[head.lower()].arguments
         given = match_arguments(tree, list(ranges), len(ranges), source)
         arguments = []

@@ -23,7 +23,10 @@ def _named(name: str) -> Callable[..., Expr]:
 
 # name -> (number of arguments or None for any, function)
 _FUNCTIONS: dict[str, tuple[int | None, Callable[..., Expr]]] = {
-    **{name: (1, _named(name)) for name in ("exp", "log", "sin", "cos", "erfc", "Gamma", "abs", "floor", "ceil")},
+    **{
+        name: (1, _named(name))
+        for name in ("exp", "log", "sin", "cos", "erfc", "Gamma", "abs", "floor", "ceil")
+    },
     **{name: (None, _named(name)) for name in ("min", "max")},
     "ln": (1, _named("log")),
     "sqrt": (1, sqrt),
@@ -157,7 +160,9 @@ def match_arguments(node: Call, names: list[str], required: int, source: Source)
     matched = dict(zip(names, node.arguments))
     for name, value in node.keywords:
         if name not in names or name in matched:
-            cause = f"'{name}' is given twice" if name in matched else f"{node.function} has no argument '{name}'"
+            cause = (
+                f"'{name}' is given twice" if name in matched else f"{node.function} has no argument '{name}'"
+            )
             raise source.error(cause, value.at, usage)
         matched[name] = value
     for name in names[:required]:

@@ -35,14 +35,18 @@ def read_graph(
     for source, target, data in graph.edges(data=True):
         place = Place(f"edge {_name(source)} -> {_name(target)}")
         if data.get("rate") is None:
-            raise InputError("the edge has no rate", place, "Give it one, as in add_edge(a, b, rate='lambda').")
+            raise InputError(
+                "the edge has no rate", place, "Give it one, as in add_edge(a, b, rate='lambda')."
+            )
         label = read_value(data["rate"], names, place, "clock")
         ends = builder.states[_name(source)], builder.states[_name(target)]
         builder.add_transition(*ends, label, place, data.get("event"), bool(data.get("restart")))
     if initial is not None:
         place = Place("initial")
         given = initial if isinstance(initial, Mapping) else {initial: ONE}
-        builder.set_initial({builder.state(_name(s), place): read_value(p, names, place) for s, p in given.items()}, place)
+        builder.set_initial(
+            {builder.state(_name(s), place): read_value(p, names, place) for s, p in given.items()}, place
+        )
     for measure, formula in measures.items():
         builder.add_measure(measure, Source(formula, Place(f"measure {measure}")))
     return builder.finish()

@@ -21,7 +21,9 @@ def read_listed(fields: dict[str, Item], builder: Builder) -> None:
     if "initial" in fields and not (initial := fields["initial"]).is_empty:
         if initial.is_mapping:
             pairs = initial.pairs("initial")
-            chances = {state_of(name, builder): builder.names.value(p.source("a probability")) for name, p in pairs}
+            chances = {
+                state_of(name, builder): builder.names.value(p.source("a probability")) for name, p in pairs
+            }
         else:
             chances = {state_of(initial, builder): ONE}
         builder.set_initial(chances, initial.place)

@@ -23,5 +23,9 @@ def _locate(source: str | Path) -> tuple[Path, str]:
         return paper_file(str(source)), str(source)
     if not path.exists():
         nearby = [str(other) for other in path.parent.glob("*.y*ml")]
-        raise InputError("no such file or bundled paper", Place(str(source)), did_you_mean(str(source), paper_names() + nearby))
+        raise InputError(
+            "no such file or bundled paper",
+            Place(str(source)),
+            did_you_mean(str(source), paper_names() + nearby),
+        )
     return path, path.stem

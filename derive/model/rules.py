@@ -33,7 +33,9 @@ def read_rules(fields: dict[str, Item], builder: Builder) -> tuple[Valuation, ..
         example = ", ".join(f"{name}: {span.start}" for name, span in zip(names.variables, ranges))
         raise InputError("the model has no initial state", builder.place, f"Add `initial: {{{example}}}`.")
     explorer = _Explorer(builder, ranges)
-    builder.set_initial({explorer.visit(_initial(fields["initial"], names), fields["initial"].place): ONE}, None)
+    builder.set_initial(
+        {explorer.visit(_initial(fields["initial"], names), fields["initial"].place): ONE}, None
+    )
     explorer.explore(rules)
     for name, item in fields["tags"].pairs("tags") if "tags" in fields else ():
         holds = _condition(item, "a tag's condition", names)

@@ -51,7 +51,9 @@ class StateScope(Scope):
         raise self.source.error(f"unknown state '{text}'", node.at, did_you_mean(text, self.model.states))
 
     def state_list(self, node: Node) -> States:
-        listed = isinstance(node, Operation) and node.operator in (",", "or") and self._written_state(node) is None
+        listed = (
+            isinstance(node, Operation) and node.operator in (",", "or") and self._written_state(node) is None
+        )
         return frozenset(map(self.state, node.operands if listed and isinstance(node, Operation) else [node]))
 
     def condition(self, node: Node) -> Callable[[Any], bool]:

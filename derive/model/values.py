@@ -40,7 +40,10 @@ def read_value(value: Any, names: Declarations, place: Place | None, *kinds: str
             value = from_sympy(value)
         if not isinstance(value, Expr):
             raise InputError(f"{value!r} is not a number or a formula")
-        declared = {name: names.scope(Source(name, place), *kinds).value(Name(name)) for name in sorted(symbols_in(value))}
+        declared = {
+            name: names.scope(Source(name, place), *kinds).value(Name(name))
+            for name in sorted(symbols_in(value))
+        }
         return substitute(value, declared)
 
 

@@ -13,7 +13,17 @@ from derive.syntax.symbols import check_latex_symbol
 
 FORMAT = 1
 _LISTED, _RULES = ("states", "transitions"), ("variables", "rules", "tags")
-_KEYS = ("format", "title", "source", "parameters", "constants", "clocks", "initial", "regenerative", "measures")
+_KEYS = (
+    "format",
+    "title",
+    "source",
+    "parameters",
+    "constants",
+    "clocks",
+    "initial",
+    "regenerative",
+    "measures",
+)
 
 
 def read_yaml_model(
@@ -45,7 +55,9 @@ def read_yaml_model(
     )
 
 
-def _declarations(fields: dict[str, Item], constants: Mapping[str, int], clocks: Mapping[str, str]) -> Declarations:
+def _declarations(
+    fields: dict[str, Item], constants: Mapping[str, int], clocks: Mapping[str, str]
+) -> Declarations:
     names = Declarations()
     for name, item in fields["constants"].pairs("constants") if "constants" in fields else ():
         value = Declarations().integer(item.source("a constant"), "a constant")

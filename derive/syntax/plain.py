@@ -16,6 +16,11 @@ from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, dept
 _WORDS = {"and": "_AND", "or": "_OR", "not": "NOT"}
 _COMPARISONS = {"≤": "<=", "≥": ">=", "≠": "!="}
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_STRAY = {
+    "?": "A Greek letter may have been lost when the file was saved. Save it as UTF-8, or spell the letter.",
+    "\\": "This is plain text, not LaTeX: write lambda or λ, and a/b.",
+    "%": "Write a share as a decimal, as in 0.95, and a remainder as mod(a, b).",
+}
 _CLOSER = dict(zip("([{", ")]}"))
 
 
@@ -31,7 +36,7 @@ def decimal(text: str) -> Fraction:
 
 
 def parse(source: Source, functions: Container[str] = ()) -> Node:
-    """Read a formula. A name before a bracket is a product unless it is in `functions` or has two arguments."""
+    """A name before a bracket is a product unless it is in `functions` or has two arguments."""
     with located(source.place):
         try:
             tokens = list(_parser().lex(source.text))
@@ -41,9 +46,10 @@ def parse(source: Source, functions: Container[str] = ()) -> Node:
             state = _parser().parse_interactive("")
             for token in tokens:
                 state.feed_token(token)
-            tree: Node = state.feed_eof(tokens[-1])
+            tree: Node = state.feed_token(Token.new_borrow_pos("$END", "", tokens[-1]))
         except UnexpectedCharacters as error:
-            raise source.error(f"unexpected character {error.char!r}", error.pos_in_stream or 0) from None
+            cause = f"unexpected character {error.char!r}"
+            raise source.error(cause, error.pos_in_stream or 0, _STRAY.get(error.char)) from None
         except UnexpectedToken as error:
             if error.token.type == "$END":
                 raise source.error("the formula ends too early", len(source.text)) from None
@@ -76,7 +82,9 @@ def _retag(tokens: list[Token], source: Source, functions: Container[str]) -> No
             elif following == "_IS" and opened and tokens[index - 1].type in ("_OPEN", "_COMMA"):
                 token.type = "KEYWORD"
         elif token.type == following == "NUMBER":
-            raise source.error("two numbers stand side by side", _at(tokens[index + 1]), "Put * between them.")
+            raise source.error(
+                "two numbers stand side by side", _at(tokens[index + 1]), "Put * between them."
+            )
         elif token.type == "_OPEN":
             opened.append(index)
             enforce("nesting", len(opened), "the nesting of brackets")

@@ -9,7 +9,9 @@ from derive.syntax.tree import Source
 _LIKE_LATIN = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi omicron"
 GREEK_COMMANDS = frozenset(GREEK.values()) - frozenset(_LIKE_LATIN.split())
 _SIGNS = "varepsilon vartheta varphi varrho varsigma varpi ell prime ast star infty circ dagger max min"
-_ACCENTS = "bar hat tilde dot ddot vec check overline widehat widetilde mathrm mathit mathbf mathsf mathcal text"
+_ACCENTS = (
+    "bar hat tilde dot ddot vec check overline widehat widetilde mathrm mathit mathbf mathsf mathcal text"
+)
 _TOKEN = re.compile(r"\\[A-Za-z]+|\S")
 _LONGEST = 100
 
