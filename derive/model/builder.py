@@ -3,27 +3,33 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
+from keyword import iskeyword
 from typing import Any
 
-import networkx as nx
-
-from derive.algebra.expression import ONE, ZERO, Expr, Undefined, add, substitute, symbol, symbols_in
+from derive.algebra.expression import ONE, ZERO, Expr, Op, Undefined, add, substitute, symbol, symbols_in
 from derive.algebra.polynomials import normal
 from derive.algebra.signs import sign_of
 from derive.bounds import enforce
-from derive.errors import InputError, Place, did_you_mean, listing, located
+from derive.errors import InputError, Place, did_you_mean, located
+from derive.model.choices import Choices, chosen_states
 from derive.model.declarations import Declarations
+from derive.model.doubts import doubts_about
 from derive.model.measures import check_measures
 from derive.model.model import StateModel, Transition
 from derive.syntax.tree import Source
 
 
 class Builder:
-    def __init__(self, name: str, place: Place | None, names: Declarations) -> None:
+    def __init__(
+        self, name: str, place: Place | None, names: Declarations, choices: Choices | None = None
+    ) -> None:
         self.name, self.place, self.names = name, place, names
+        self.choices = choices or Choices()
         self.states: dict[str, int] = {}
         self.tags: dict[str, set[int]] = {}
         self.transitions: list[Transition] = []
+        self.events: set[str] = set()  # also those of rules that never apply
         self.initial: dict[int, Expr] = {}
         self.measures: dict[str, Source] = {}
         self.warnings: list[str] = []
@@ -51,13 +57,13 @@ class Builder:
         place: Place | None,
         event: str | None = None,
         restart: bool = False,
-    ) -> int | None:
-        """Add an edge whose label is a rate or a weighted clock. Gives its index, or None for a rate of zero."""
+    ) -> None:
+        """Add an edge whose label is a rate or a weighted clock, unless that is zero."""
         rate, clock = self.split_label(label, place)
-        if rate is ZERO:
-            return None
-        self.transitions.append(Transition(source, target, rate, clock, event, restart, place))
-        return len(self.transitions) - 1
+        if event:
+            self.events.add(event)
+        if rate is not ZERO:
+            self.transitions.append(Transition(source, target, rate, clock, event, restart, place))
 
     def split_label(self, label: Expr, place: Place | None) -> tuple[Expr, str | None]:
         if label not in self._rates:
@@ -69,8 +75,13 @@ class Builder:
         return self._rates[label]
 
     def _not_negative(self, value: Expr, what: str) -> Expr:
+        parameters = self.names.parameters
+        if value.op is Op.MUL and all(
+            part.data > 0 if part.op is Op.NUMBER else part.op is Op.SYMBOL for part in value.args
+        ):
+            return value  # most rates are like 3*lambda, and need no polynomial to tell their sign
         try:
-            sign = sign_of(value, {name: p.range for name, p in self.names.parameters.items()})
+            sign = sign_of(value, {name: parameters[name].range for name in symbols_in(value)})
         except Undefined as error:
             raise InputError(f"the {what} {value} has no value: {error.cause}") from None
         if sign == -1:
@@ -89,11 +100,14 @@ class Builder:
 
     def finish(self, **rest: Any) -> StateModel:
         """`rest` holds further fields of the model, such as its title."""
+        if self.choices.initial is not None and not self.names.variables:
+            self.initial = {self.state(self.choices.initial, Place("--initial")): ONE}
         if not self.initial:
             mend = f"Name one, as in `initial: {next(iter(self.states), 'S0')}`."
             raise InputError("the model has no initial state", self.place, mend)
         self._check_branches()
-        self._warn()
+        if spelled_otherwise := [members for tag, members in self.tags.items() if tag in ("Up", "UP")]:
+            self.tags["up"] = self.tags.get("up", set()).union(*spelled_otherwise)
         model = StateModel(
             name=_stem(self.name),
             states=tuple(self.states),
@@ -105,37 +119,31 @@ class Builder:
             constants=self.names.constants,
             variables=tuple(self.names.variables),
             measures=self.measures,
-            warnings=tuple(self.warnings),
+            events=tuple(sorted(self.events)),
             **rest,
         )
+        if self.choices.up:
+            up = chosen_states(model, self.choices.up, Place("--up"))
+            model = replace(model, tags={**model.tags, "up": up})
         check_measures(model)
-        return model
+        return replace(model, warnings=(*self.warnings, *doubts_about(model)))
 
     def _check_branches(self) -> None:
         branches: dict[tuple[int, str], list[Transition]] = defaultdict(list)
         for edge in self.transitions:
             if edge.clock:
                 branches[edge.source, edge.clock].append(edge)
+        sound: set[Expr] = set()
         for (state, clock), edges in branches.items():
-            if (total := normal(add(*(edge.rate for edge in edges)))) is not ONE:
-                cause = f"in state {list(self.states)[state]}, the weights of clock '{clock}' sum to {total}, not 1"
-                mend = (
-                    f"Write branches as p*{clock} and (1 - p)*{clock}; two repairs at once need two clocks."
+            total = add(*(edge.rate for edge in edges))
+            if total not in sound and normal(total) is not ONE:
+                where = f"in state {list(self.states)[state]}"
+                raise InputError(
+                    f"{where}, the weights of clock '{clock}' sum to {normal(total)}, not 1",
+                    edges[0].place,
+                    f"Write branches as p*{clock} and (1 - p)*{clock}; two repairs at once need two clocks.",
                 )
-                raise InputError(cause, edges[0].place, mend)
-
-    def _warn(self) -> None:
-        graph = nx.DiGraph((edge.source, edge.target) for edge in self.transitions)
-        graph.add_edges_from((-1, state) for state in self.initial)
-        reached = nx.descendants(graph, -1)
-        if unreachable := [name for name, index in self.states.items() if index not in reached]:
-            self.warnings.append(
-                f"unreachable from the initial state, and so left out: {listing(unreachable)}"
-            )
-        if idle := self.names.clocks.keys() - {edge.clock for edge in self.transitions}:
-            self.warnings.append(f"no transition uses the clock {listing(sorted(idle))}")
-        if "up" in self.tags and (lookalikes := [t for t in self.tags if t != "up" and t.lower() == "up"]):
-            self.warnings.append(f"the tag '{lookalikes[0]}' is not the tag 'up'")
+            sound.add(total)
 
 
 def _weight(label: Expr, clocks: list[str]) -> Expr:
@@ -152,4 +160,4 @@ def _weight(label: Expr, clocks: list[str]) -> Expr:
 def _stem(name: str) -> str:
     """The name as a file name that is also a name in Python and C."""
     stem = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_") or "model"
-    return f"model_{stem}" if stem[0].isdigit() else stem
+    return f"model_{stem}" if stem[0].isdigit() or iskeyword(stem) else stem

@@ -1,7 +1,8 @@
 """The names that a model declares, and formulas read with those names."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
+from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
 from fractions import Fraction
 from operator import itemgetter
 
@@ -16,12 +17,18 @@ from derive.syntax.plain import parse
 from derive.syntax.tree import Call, Name, Node, Source
 
 
+def short(value: Fraction) -> str:
+    """A number for a message, however large or small it is."""
+    with localcontext(prec=6, Emax=MAX_EMAX, Emin=MIN_EMIN):
+        return f"{Decimal(value.numerator) / value.denominator:g}"
+
+
 def check_range(parameter: Parameter, value: Fraction) -> None:
     if parameter.range != "real" and value < 0:
         mend = "Declare it with `range: real` if it may be."
-        raise InputError(f"{parameter.name} must not be negative, but is {float(value):g}", mend=mend)
+        raise InputError(f"{parameter.name} must not be negative, but is {short(value)}", mend=mend)
     if parameter.range == "probability" and value > 1:
-        raise InputError(f"{parameter.name} is a probability, but is {float(value):g}")
+        raise InputError(f"{parameter.name} is a probability, but is {short(value)}")
 
 
 class Declarations:
@@ -49,6 +56,10 @@ class Declarations:
     def lookup(self, name: str) -> tuple[str, str]:
         """The kind and the declared spelling of a name; the kind is empty if it is unknown."""
         return self._declared.get(key(name), ("", name))
+
+    def taken(self) -> Container[str]:
+        """The keys of the names declared so far."""
+        return self._declared
 
     def add_parameter(self, parameter: Parameter, place: Place | None = None) -> str:
         name = self.declare("parameter", parameter.name, place)

@@ -1,13 +1,16 @@
 """The meaning of a parsed formula. A tree is compiled once and then run for each state."""
 
+import math
 import operator
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from derive.algebra.expression import Expr, Op, Undefined, add, as_expr, div, mul, power
 from derive.algebra.functions import call, sqrt
-from derive.errors import InputError, did_you_mean, located
+from derive.bounds import enforce
+from derive.errors import DeriveError, InputError, did_you_mean, located
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source
 
 Value = int | Fraction | Expr  # a condition gives a bool, which counts as 0 or 1
@@ -39,11 +42,41 @@ def constant(value: Value) -> Compiled:
     return lambda state: value
 
 
-def _plain(value: Expr) -> Value:
+def plain(value: Expr) -> Value:
+    """A number as a Python number, which is far quicker to work with."""
     if value.op is not Op.NUMBER:
         return value
     exact: Fraction = value.data
     return exact.numerator if exact.denominator == 1 else exact
+
+
+def _joined(parts: list[Callable[[Any], bool]], decisive: bool) -> Callable[[Any], bool]:
+    """`or` if one true part decides, `and` if one false part does."""
+
+    def joined(state: Any) -> bool:
+        for part in parts:
+            if part(state) is decisive:
+                return decisive
+        return not decisive
+
+    return joined
+
+
+def _sum(*values: Value) -> Value:
+    denominators = {value.denominator for value in values if isinstance(value, Fraction)}
+    enforce("digits", sum(map(_digits, denominators)), "the length of a sum")
+    return plain(add(*values))
+
+
+def _product(*values: Value) -> Value:
+    enforce("digits", sum(map(_digits, values)), "the length of a product")
+    return plain(mul(*values))
+
+
+def _digits(value: Value) -> float:
+    if isinstance(value, Expr):
+        return _digits(value.args[0].data) if value.op is Op.MUL and value.args[0].op is Op.NUMBER else 0
+    return math.log10(max(abs(value.numerator), value.denominator))
 
 
 class Scope:
@@ -76,7 +109,7 @@ class Scope:
 
     def compile(self, node: Node) -> Compiled:
         if isinstance(node, Number):
-            return constant(_plain(as_expr(node.value)))
+            return constant(plain(as_expr(node.value)))
         if isinstance(node, Name):
             return self.name(node)
         if isinstance(node, Call):
@@ -96,20 +129,21 @@ class Scope:
             parts = [self.condition(operand) for operand in node.operands]
             if node.operator == "not":
                 return lambda state: not parts[0](state)
-            combine = all if node.operator == "and" else any
-            return lambda state: combine(part(state) for part in parts)
+            return _joined(parts, node.operator == "or")
+        if isinstance(node, Operation) and node.operator in _COMPARE:
+            return self._comparison(node)
         compiled = self.compile(node)
 
         def truth(state: Any) -> bool:
             value = compiled(state)
             if isinstance(value, Expr) or value not in (0, 1):
                 mend = "Compare variables and constants, as in failed >= 2."
-                raise self.source.error(f"expected a condition, but this is {value}", node.at, mend)
+                raise self.source.error(f"expected a condition, but this is {as_expr(value)}", node.at, mend)
             return bool(value)
 
         return truth
 
-    def _comparison(self, node: Operation) -> Compiled:
+    def _comparison(self, node: Operation) -> Callable[[Any], bool]:
         compare = _COMPARE[node.operator]
         left, right = map(self.compile, node.operands)
 
@@ -126,15 +160,20 @@ class Scope:
         parts = [self.compile(operand) for operand in node.operands]
         if node.operator == "neg":
             return lambda state: -parts[0](state)
-        combine = add if node.operator == "+" else mul
-        on_integers = operator.add if node.operator == "+" else operator.mul
+        # Rules run for every state, mostly on a few small integers or on the same values as before.
+        adding = node.operator == "+"
+        recalled = lru_cache(maxsize=4096)(_sum if adding else _product)
+        place = self.source.place
 
         def combined(state: Any) -> Value:
-            values = [part(state) for part in parts]
-            # Rules mostly add two small integers, and do so for every state.
-            if len(values) == 2 and type(values[0]) is type(values[1]) is int:
-                return on_integers(*values)  # type: ignore[no-any-return]
-            return _plain(combine(*values))
+            values: list[Any] = [part(state) for part in parts]
+            if adding and set(map(type, values)) == {int}:
+                return sum(values)
+            try:
+                return recalled(*values)
+            except DeriveError as error:
+                error.place = error.place or place
+                raise
 
         return combined
 
@@ -145,9 +184,11 @@ class Scope:
             values = [part(state) for part in parts]
             with located(self.source.place):
                 try:
-                    return _plain(function(*values))
+                    result = plain(function(*values))
                 except Undefined as error:
                     raise self.source.error(error.cause, at) from None
+                enforce("digits", _digits(result), "the length of a number")
+            return result
 
         return applied
 

@@ -7,8 +7,8 @@ from derive.algebra.expression import ONE
 from derive.errors import InputError, Place
 from derive.model.builder import Builder
 from derive.model.declarations import Declarations
+from derive.model.exploring import state_name
 from derive.model.model import Parameter, StateModel
-from derive.model.rules import state_name
 from derive.model.values import read_value
 from derive.syntax.tree import Source
 
@@ -31,26 +31,26 @@ def read_graph(
         names.add_clock(clock, Source(distribution, Place(f"clock {clock}")))
     builder = Builder(name, None, names)
     for node, tags in graph.nodes(data="tags"):
-        builder.add_state(_name(node), [tags] if isinstance(tags, str) else map(str, tags or ()))
+        builder.add_state(node_name(node), [tags] if isinstance(tags, str) else map(str, tags or ()))
     for source, target, data in graph.edges(data=True):
-        place = Place(f"edge {_name(source)} -> {_name(target)}")
+        place = Place(f"edge {node_name(source)} -> {node_name(target)}")
         if data.get("rate") is None:
             raise InputError(
                 "the edge has no rate", place, "Give it one, as in add_edge(a, b, rate='lambda')."
             )
         label = read_value(data["rate"], names, place, "clock")
-        ends = builder.states[_name(source)], builder.states[_name(target)]
+        ends = builder.states[node_name(source)], builder.states[node_name(target)]
         builder.add_transition(*ends, label, place, data.get("event"), bool(data.get("restart")))
     if initial is not None:
         place = Place("initial")
         given = initial if isinstance(initial, Mapping) else {initial: ONE}
         builder.set_initial(
-            {builder.state(_name(s), place): read_value(p, names, place) for s, p in given.items()}, place
+            {builder.state(node_name(s), place): read_value(p, names, place) for s, p in given.items()}, place
         )
     for measure, formula in measures.items():
         builder.add_measure(measure, Source(formula, Place(f"measure {measure}")))
     return builder.finish()
 
 
-def _name(node: Any) -> str:
+def node_name(node: Any) -> str:
     return state_name(node) if isinstance(node, tuple) else str(node)

@@ -5,15 +5,20 @@ import re
 from derive.algebra.expression import ONE
 from derive.model.builder import Builder
 from derive.syntax.documents import Item
+from derive.syntax.masking import without_curly_quotes
 
-_ARROW = re.compile(r"\s*(?:[-−–—]+>|→|⟶)\s*")
+_ARROW = re.compile(r"(?<![-−–—])[-−–—]++>|[→⟶➔➝⇒\uf0e0]")  # the last is the arrow that Word types
 _KEYS = ("from", "to", "rate", "event", "restart")
 
 
 def read_listed(fields: dict[str, Item], builder: Builder) -> None:
-    for name, tags in fields["states"].pairs("states"):
-        items = tags.items("tags") if tags.is_list or tags.is_empty else [tags]
-        builder.add_state(name.text("a state"), [tag.text("a tag") for tag in items], name.place)
+    states = fields["states"]
+    for entry in states.items("states") if states.is_list else [states]:
+        if states.is_list and not entry.is_mapping:
+            builder.add_state(entry.text("a state"), (), entry.place)
+            continue
+        for name, tags in entry.pairs("states"):
+            builder.add_state(name.text("a state"), _tags(tags), name.place)
     if "transitions" in fields:
         transitions = fields["transitions"]
         for item in [transitions] if transitions.is_mapping else transitions.items("transitions"):
@@ -29,6 +34,12 @@ def read_listed(fields: dict[str, Item], builder: Builder) -> None:
         builder.set_initial(chances, initial.place)
 
 
+def _tags(item: Item) -> list[str]:
+    if item.is_list or item.is_empty:
+        return [tag.text("a tag") for tag in item.items("tags")]
+    return re.findall(r"[^,; ]+", item.text("the tags of a state"))
+
+
 def state_of(item: Item, builder: Builder) -> int:
     return builder.state(item.text("a state"), item.place)
 
@@ -38,7 +49,7 @@ def _read_transition(item: Item, builder: Builder) -> None:
     if not item.is_mapping:
         raise item.error("this is not a transition", usage)
     pairs = item.pairs("transitions")
-    if any(key.text("a key").lower() in ("from", "to") for key, _ in pairs):
+    if any(key.text("a key").lower() in _KEYS for key, _ in pairs):
         fields = item.fields("a transition", _KEYS, _KEYS[:3])
         builder.add_transition(
             state_of(fields["from"], builder),
@@ -53,5 +64,5 @@ def _read_transition(item: Item, builder: Builder) -> None:
         ends = _ARROW.split(key.text("a transition"))
         if len(ends) != 2:
             raise key.error(f"'{key.text('a transition')}' is not a transition", usage)
-        source, target = (builder.state(end, key.place) for end in ends)
+        source, target = (builder.state(without_curly_quotes(end.strip()), key.place) for end in ends)
         builder.add_transition(source, target, builder.names.value(rate.source("a rate"), "clock"), key.place)

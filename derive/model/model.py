@@ -4,14 +4,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
-
-import networkx as nx
+from typing import TYPE_CHECKING, NamedTuple
 
 from derive.algebra.expression import Expr, symbol
 from derive.errors import Place
 from derive.syntax.names import key
 from derive.syntax.tree import Source
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 RANGES = ("positive", "probability", "real")
 
@@ -68,9 +69,12 @@ class StateModel:
     rewards: Mapping[str, Reward] = field(default_factory=dict)
     fixed: Mapping[str, Expr] = field(default_factory=dict)  # parameters, t and s that were given values
     warnings: tuple[str, ...] = ()
+    events: tuple[str, ...] = ()  # as declared; some may be on no transition
 
     @cached_property
-    def graph(self) -> nx.MultiDiGraph:
+    def graph(self) -> "nx.MultiDiGraph":
+        import networkx as nx
+
         graph = nx.MultiDiGraph(name=self.name)
         graph.add_nodes_from((name, {"tags": self.tags_of(i)}) for i, name in enumerate(self.states))
         for edge in self.transitions:

@@ -1,18 +1,18 @@
 """Models written as variables and rules: the states are the valuations reachable from the initial one."""
 
+import re
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-from derive import progress
 from derive.algebra.expression import ONE, ZERO, as_expr
-from derive.errors import DeriveError, InputError, Place, did_you_mean
+from derive.errors import InputError, Place, did_you_mean
 from derive.model.builder import Builder
 from derive.model.declarations import Declarations
+from derive.model.exploring import Explorer, Valuation
 from derive.model.formulas import Compiled
 from derive.syntax.documents import Item
 from derive.syntax.tree import Source
-
-Valuation = tuple[int, ...]
 
 
 class _Rule(NamedTuple):
@@ -28,31 +28,48 @@ def read_rules(fields: dict[str, Item], builder: Builder) -> tuple[Valuation, ..
     """Fill the builder, and give each state's valuation."""
     names = builder.names
     ranges = [_variable(name, bounds, names) for name, bounds in fields["variables"].pairs("variables")]
+    if not ranges:
+        raise fields["variables"].error("'variables' is empty", "Declare one, as in `failed: 0..3`.")
     rules = [_rule(item, names) for item in fields["rules"].items("rules")] if "rules" in fields else []
-    if "initial" not in fields:
+    explorer = Explorer(builder, ranges)
+    start = explorer.chosen_start()
+    if start is None and ("initial" not in fields or fields["initial"].is_empty):
         example = ", ".join(f"{name}: {span.start}" for name, span in zip(names.variables, ranges))
         raise InputError("the model has no initial state", builder.place, f"Add `initial: {{{example}}}`.")
-    explorer = _Explorer(builder, ranges)
-    builder.set_initial(
-        {explorer.visit(_initial(fields["initial"], names), fields["initial"].place): ONE}, None
-    )
-    explorer.explore(rules)
+    if start is None:
+        explorer.visit(_initial(fields["initial"], names), fields["initial"].place)
+    builder.set_initial({0: ONE}, None)
+    builder.events.update(rule.event for rule in rules if rule.event)
+    explorer.each(partial(_fire, rules, explorer))
     for name, item in fields["tags"].pairs("tags") if "tags" in fields else ():
-        holds = _condition(item, "a tag's condition", names)
-        builder.tags[name.text("a tag")] = {i for i, state in enumerate(explorer.valuations) if holds(state)}
+        builder.tags[name.text("a tag")] = explorer.where(_condition(item, "a tag's condition", names))
     return tuple(explorer.valuations)
 
 
-def state_name(valuation: Valuation) -> str:
-    return f"({','.join(map(str, valuation))})"
+def _fire(rules: list[_Rule], explorer: Explorer, source: int, valuation: Valuation) -> None:
+    builder = explorer.builder
+    for applies, rate, updates, event, restart, place in rules:
+        if applies(valuation):
+            label = as_expr(rate(valuation))
+            if builder.split_label(label, place)[0] is not ZERO:
+                changed: list[object] = list(valuation)
+                for position, update in updates.items():
+                    changed[position] = update(valuation)
+                builder.add_transition(
+                    source, explorer.visit(tuple(changed), place), label, place, event, restart
+                )
 
 
 def _variable(name: Item, bounds: Item, names: Declarations) -> range:
+    if bounds.is_list and len(inside := bounds.items("a range")) == 1:
+        bounds = inside[0]  # [0..n], as PRISM writes it
     source = bounds.source("a variable's range")
-    ends = source.text.split("..")
+    ends = re.split(r"\.{2,3}|…", source.text)
     if len(ends) != 2:
         raise bounds.error(f"'{source.text}' is not a range", "Write low..high, as in 0..n.")
     low, high = (names.integer(Source(end, source.place), "the end of a range") for end in ends)
+    if max(abs(low), abs(high)) >= 2**62:
+        raise bounds.error(f"the range '{source.text}' is too wide", "Its ends may have 18 digits at most.")
     if low > high:
         raise bounds.error(f"the range {low}..{high} of '{name.text('a variable')}' is empty")
     names.add_variable(name.text("a variable"), name.place)
@@ -103,43 +120,3 @@ def _initial(item: Item, names: Declarations) -> Valuation:
         if position not in given:
             raise item.error(f"'initial' gives no value for the variable '{name}'")
     return tuple(names.integer(given[i].source("a value"), "an initial value") for i in sorted(given))
-
-
-class _Explorer:
-    def __init__(self, builder: Builder, ranges: list[range]) -> None:
-        self.builder, self.ranges = builder, ranges
-        self.valuations: list[Valuation] = []
-        self.index: dict[Valuation, int] = {}
-
-    def visit(self, valuation: Valuation, place: Place) -> int:
-        if valuation not in self.index:
-            for name, value, span in zip(self.builder.names.variables, valuation, self.ranges):
-                if type(value) is not int or value not in span:
-                    cause = f"'{name}' becomes {value}, outside its range {span.start}..{span.stop - 1}"
-                    raise InputError(cause, place, "Widen the range, or guard the rule with 'when'.")
-            self.index[valuation] = self.builder.add_state(state_name(valuation), (), place)
-            self.valuations.append(valuation)
-        return self.index[valuation]
-
-    def explore(self, rules: list[_Rule]) -> None:
-        for source, valuation in enumerate(self.valuations):  # the list grows as states are found
-            if source % 2000 == 1999:
-                progress.report("finding states", source, 0)
-            try:
-                for rule in rules:
-                    if rule.applies(valuation):
-                        self._fire(rule, source, valuation)
-            except DeriveError as error:
-                where = ", ".join(f"{n} = {v}" for n, v in zip(self.builder.names.variables, valuation))
-                error.cause += f" (in the state {where})"
-                raise
-
-    def _fire(self, rule: _Rule, source: int, valuation: Valuation) -> None:
-        label = as_expr(rule.rate(valuation))
-        if self.builder.split_label(label, rule.place)[0] is ZERO:
-            return
-        changed = list(valuation)
-        for position, update in rule.updates.items():
-            changed[position] = update(valuation) + 0  # type: ignore[call-overload]  # + 0 makes a bool an int
-        target = self.visit(tuple(changed), rule.place)
-        self.builder.add_transition(source, target, label, rule.place, rule.event, rule.restart)

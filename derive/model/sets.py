@@ -22,6 +22,11 @@ class StateScope(Scope):
         return frozenset(filter(self.condition(node), range(len(self.model.states))))
 
     def weights(self, node: Node) -> Reward:
+        """A formula's value in each state. A reward's name will do, unless it also means something else."""
+        if isinstance(node, Name) and node.text in self.model.rewards:
+            taken = (*self.model.tags, *self.model.variables, *self.model.parameters, *self.model.constants)
+            if node.text not in taken:
+                return self.model.rewards[node.text]
         weight = self.condition(node) if self._written_state(node) is not None else self.compile(node)
         values = ((state, as_expr(weight(state))) for state in range(len(self.model.states)))
         return Reward(tuple(pair for pair in values if pair[1] is not ZERO))
@@ -33,10 +38,10 @@ class StateScope(Scope):
             sources, targets = map(self.states, node.operands)
             counted = [i for i, edge in enumerate(edges) if edge.source in sources and edge.target in targets]
             return Reward(transitions=tuple((i, ONE) for i in counted))
-        events = sorted({edge.event for edge in edges if edge.event})
+        events = sorted({*self.model.events, *(edge.event for edge in edges if edge.event)})
         if not isinstance(node, Name):
             raise self.source.error("expected an event, or two sets as in `up -> not up`", node.at)
-        if not (event := spelling_in(events, node.text)):
+        if not (event := node.text if node.text in events else spelling_in(events, node.text)):
             mend = did_you_mean(node.text, events) or "Label a transition with `event:`, or write SET -> SET."
             raise self.source.error(f"unknown event '{node.text}'", node.at, mend)
         return Reward(transitions=tuple((i, ONE) for i, edge in enumerate(edges) if edge.event == event))
@@ -79,14 +84,16 @@ class StateScope(Scope):
         if fixed or parameter:
             return constant(model.constants[fixed] if fixed else symbol(str(parameter)))
         error = self.unknown(node, [*model.tags, *model.variables, *model.states[:1000], *model.parameters])
-        if node.text == "down" and "up" in model.tags:
+        if node.text in model.rewards:
+            error.mend = f"It is a reward: write reward({node.text}), with a time or until=SET if need be."
+        elif node.text == "down" and "up" in model.tags:
             error.mend = "Write `not up`."
         raise error
 
     def _members(self, node: Name) -> States | None:
         tag = node.text if node.text in self.model.tags else spelling_in(self.model.tags, node.text)
         state = self.model.index.get(node.text) if tag else self._written_state(node)
-        if tag and state is not None and self.model.tags[tag] != {state}:
+        if tag and tag != "up" and state is not None and self.model.tags[tag] != {state}:
             cause = f"'{node.text}' is both a state and a tag of other states"
             raise self.source.error(cause, node.at, "Rename one of the two.")
         return self.model.tags[tag] if tag else None if state is None else frozenset([state])

@@ -10,7 +10,7 @@ from typing import Any
 
 from derive.algebra.expression import Expr, Op, number, substitute, symbols_in
 from derive.errors import InputError, Place, did_you_mean, located
-from derive.model.declarations import Declarations, check_range
+from derive.model.declarations import Declarations, check_range, short
 from derive.model.model import Parameter, StateModel, spelling_in
 from derive.syntax.plain import decimal
 from derive.syntax.tree import Name, Source
@@ -112,6 +112,6 @@ def _resolved(model: StateModel, fixed: dict[str, Expr]) -> dict[str, Expr]:
     for name, value in fixed.items():
         if value.op is Op.NUMBER:
             if name not in model.parameters and value.data < 0:
-                raise InputError(f"{name} must not be negative, but is {float(value.data):g}")
+                raise InputError(f"{name} must not be negative, but is {short(value.data)}")
             check_range(model.parameters.get(name) or Parameter(name), value.data)
     return fixed

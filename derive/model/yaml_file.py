@@ -1,9 +1,8 @@
 """Model files in YAML: the parts that listed models and rule models share."""
 
-from collections.abc import Mapping
-
 from derive.errors import InputError, Place
 from derive.model.builder import Builder
+from derive.model.choices import Choices
 from derive.model.declarations import Declarations
 from derive.model.listed import read_listed, state_of
 from derive.model.model import Parameter, StateModel
@@ -26,14 +25,12 @@ _KEYS = (
 )
 
 
-def read_yaml_model(
-    text: str, file: str, name: str, constants: Mapping[str, int], clocks: Mapping[str, str]
-) -> StateModel:
+def read_yaml_model(text: str, file: str, name: str, choices: Choices) -> StateModel:
     document = read_document(text, file)
     # The version comes first, so that a later format's new keys are not reported as mistakes.
     check_format({key.text("a key").lower(): value for key, value in document.pairs("the model")}, FORMAT)
     fields = document.fields("the model", _KEYS + _LISTED + _RULES)
-    builder = Builder(name, Place(file, 1), _declarations(fields, constants, clocks))
+    builder = Builder(name, Place(file, 1), _declarations(fields, choices), choices)
     listed, ruled = ([key for key in keys if key in fields] for keys in (_LISTED, _RULES))
     if listed and ruled:
         mend = "Write either states and transitions, or variables, rules and tags."
@@ -47,7 +44,11 @@ def read_yaml_model(
         raise InputError("the model has no 'states' and no 'variables'", builder.place)
     for measure, formula in fields["measures"].pairs("measures") if "measures" in fields else ():
         builder.add_measure(measure.text("a measure"), formula.source("a measure"))
-    kept = fields["regenerative"].items("regenerative") if "regenerative" in fields else None
+    kept = (
+        fields["regenerative"].items("regenerative")
+        if "regenerative" in fields and not fields["regenerative"].is_empty
+        else None
+    )
     return builder.finish(
         valuations=valuations,
         regenerative=None if kept is None else frozenset(state_of(item, builder) for item in kept),
@@ -55,19 +56,17 @@ def read_yaml_model(
     )
 
 
-def _declarations(
-    fields: dict[str, Item], constants: Mapping[str, int], clocks: Mapping[str, str]
-) -> Declarations:
+def _declarations(fields: dict[str, Item], choices: Choices) -> Declarations:
     names = Declarations()
     for name, item in fields["constants"].pairs("constants") if "constants" in fields else ():
         value = Declarations().integer(item.source("a constant"), "a constant")
         names.add_constant(name.text("a constant"), value, name.place)
-    names.override_constants(constants)
+    names.override_constants(choices.constants)
     if "parameters" in fields:
         _read_parameters(fields["parameters"], names)
     for name, item in fields["clocks"].pairs("clocks") if "clocks" in fields else ():
         names.add_clock(name.text("a clock"), item.source("a distribution"))
-    names.override_clocks(clocks)
+    names.override_clocks(choices.clocks)
     return names
 
 

@@ -7,7 +7,13 @@ from derive.errors import InputError, Place, did_you_mean
 from derive.syntax.composing import Node, compose
 from derive.syntax.tree import Source
 
-_FLAGS = {"true": True, "yes": True, "false": False, "no": False}
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def read_flag(text: str, what: str, place: Place) -> bool:
+    if text.lower() not in _FLAGS:
+        raise InputError(f"{what} must be true or false, not '{text}'", place)
+    return _FLAGS[text.lower()]
 
 
 @dataclass(frozen=True)
@@ -46,10 +52,7 @@ class Item:
         return Source(self.text(what), self.place)
 
     def flag(self, what: str) -> bool:
-        word = self.text(what).lower()
-        if word not in _FLAGS:
-            raise self.error(f"{what} must be true or false, not '{word}'")
-        return _FLAGS[word]
+        return read_flag(self.text(what), what, self.place)
 
     def items(self, what: str) -> list["Item"]:
         if self.is_empty:

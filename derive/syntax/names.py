@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import lru_cache
 
 _SPELLED = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau"
@@ -33,6 +33,15 @@ def key(name: str) -> str:
 
 def is_identifier(name: str) -> bool:
     return bool(_IDENTIFIER.fullmatch(name)) and name not in KEYWORDS
+
+
+def identifier(name: str, taken_keys: Container[str]) -> str:
+    """The nearest valid name whose key is not taken."""
+    own = re.sub("[^A-Za-z0-9_]", "_", spelled(name))
+    own = own if own[:1].isalpha() else f"x{own}"
+    while own in KEYWORDS or key(own) in taken_keys:
+        own += "_"
+    return own
 
 
 def natural_order(name: str) -> list[str | int]:

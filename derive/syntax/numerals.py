@@ -11,7 +11,7 @@ from derive.syntax.plain import decimal
 _SIGNS = str.maketrans("−–—‐‑⁻⁰¹²³⁴⁵⁶⁷⁸⁹’", "------0123456789'")
 _NUMERAL = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,']| (?=[0-9]))*+)"
-    r"(?:(?: ?[eE]| ?[×x*·] ?10(?:\^|\*\*))[({]?(?P<power>[-+]?[0-9]+)[)}]?)?(?P<percent> ?%)?"
+    r"(?:(?: ?[eE]| ?[×x*·] ?10(?:\^|\*\*))[({]?(?P<power>[-+]?[0-9]{1,18})[)}]?)?(?P<percent> ?%)?"
 )
 _RAISED = re.compile("(?<=10)(?=[⁻⁰¹²³⁴-⁹])")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([., '])(?:[0-9]{2,3}\1)*[0-9]{3}")
@@ -37,7 +37,14 @@ def decimal_marks(texts: Iterable[str]) -> frozenset[str]:
 
 
 def read_numeral(text: str, marks: frozenset[str] = frozenset(".")) -> Numeral | None:
-    """None if the text is no number. `marks` are the decimal marks in use, which decide what 1,234 is."""
+    if (plain := plain_numeral(text, marks)) is None:
+        return None
+    digits, _, power = plain.partition("e")
+    return Numeral(decimal(plain), decimal(f"1e{power or 0}") / 10 ** len(digits.partition(".")[2]))
+
+
+def plain_numeral(text: str, marks: frozenset[str]) -> str | None:
+    """The number as in -1234.5e-3, or None. `marks`, the decimal marks in use, decide what 1,234 is."""
     if not (match := _match(text)) or not (readings := _readings(match)):
         return None
     if len(set(readings.values())) > 1:
@@ -49,8 +56,10 @@ def read_numeral(text: str, marks: frozenset[str] = frozenset(".")) -> Numeral |
             raise InputError(cause, mend=f"Write {whole}, or {match['digits']}0 with one more decimal.")
         readings = {usable[0]: readings[usable[0]]}
     whole, decimals = next(iter(readings.values()))
-    scale = decimal(f"1e{match['power'] or 0}") / (100 if match["percent"] else 1)
-    return Numeral(decimal(f"{match['sign']}0{whole}.{decimals}") * scale, scale / 10 ** len(decimals))
+    power = int(match["power"] or 0) - (2 if match["percent"] else 0)
+    return (
+        f"{match['sign']}{whole or 0}" + (f".{decimals}" if decimals else "") + (f"e{power}" if power else "")
+    )
 
 
 def _match(text: str) -> re.Match[str] | None:

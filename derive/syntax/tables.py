@@ -14,7 +14,7 @@ from derive.errors import InputError, Place, listing, located
 from derive.syntax.files import read_text
 from derive.syntax.masking import mask, unmask, without_curly_quotes
 from derive.syntax.names import key
-from derive.syntax.numerals import Numeral, decimal_marks, is_numeral, read_numeral
+from derive.syntax.numerals import Numeral, decimal_marks, is_numeral, plain_numeral, read_numeral
 from derive.syntax.tree import Source
 
 _DELIMITERS = "\t;|,"  # a comma comes last, since it may be a decimal mark
@@ -45,21 +45,14 @@ class Cell(NamedTuple):
     def formula(self) -> Source:
         """The cell as a formula in the plain grammar, whichever decimal mark it has."""
 
-        def exact(text: str) -> str:
-            value = self._replace(text=text).number().value
-            return str(value) if value.denominator == 1 else f"({value})"
-
-        def pointed(match: re.Match[str]) -> str:
-            if "," not in match[0] and self.marks != {","}:
-                return match[0]
-            numeral = self._replace(text=match[0]).number()
-            digits, decimals = re.sub("[.,]", "", match[0]), len(str(numeral.unit.denominator)) - 1
-            return f"{digits[:-decimals]}.{digits[-decimals:]}" if decimals else digits
+        def pointed(text: str) -> str:
+            with located(self.place):
+                return plain_numeral(text, self.marks) or text
 
         if self.is_number:
-            return Source(exact(self.text), self.place)
+            return Source(pointed(self.text), self.place)
         if not re.search(r"\b(min|max|mod) *\(", self.text):
-            return Source(_NUMBER_IN_FORMULA.sub(pointed, self.text), self.place)
+            return Source(_NUMBER_IN_FORMULA.sub(lambda match: pointed(match[0]), self.text), self.place)
         if "," in self.marks and re.search("[0-9],[0-9]", self.text):
             mend = "Write decimals with a point here, and a space after a comma between arguments."
             raise InputError(f"a comma in '{self.text}' may be a decimal mark or not", self.place, mend)
@@ -76,6 +69,7 @@ class Table:
     header: Row  # its cells are empty if the table begins with numbers
     rows: tuple[Row, ...]
     title: str  # whatever stands above the header
+    delimiter: str
 
     def find(self, *names: str) -> int | None:
         """The column that has one of these headings: as spelled if there is one, else in any letter case."""
@@ -135,7 +129,7 @@ def parse_table(text: str, file: str, headings: Collection[str] = ()) -> Table:
     rows = [(line, cells + [""] * (len(header) - len(cells))) for line, cells in [(first, header), *body]]
     used = [i for i in range(len(header)) if any(cells[i] for _, cells in rows)]
     made = [tuple(Cell(cells[i], Place(file, line), marks) for i in used) for line, cells in rows]
-    return Table(made[0], tuple(made[1:]), title)
+    return Table(made[0], tuple(made[1:]), title, delimiter)
 
 
 def _reader(text: str, delimiter: str, strict: bool) -> Any:

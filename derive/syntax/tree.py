@@ -64,6 +64,8 @@ class Source:
     place: Place | None = None
 
     def error(self, cause: str, at: int, mend: str | None = None) -> InputError:
+        if not self.text:
+            return InputError(cause, self.place, mend)
         start, end = max(0, at - 50), at + 40
         before = ("..." if start else "") + self.text[start:at]
         after = self.text[at:end] + ("..." if end < len(self.text) else "")

@@ -1,0 +1,44 @@
+"""What a user may choose when a model is loaded, in place of what its file says."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from derive.errors import InputError, Place, did_you_mean
+from derive.model.model import StateModel
+from derive.model.sets import StateScope
+from derive.syntax.masking import mask, unmask
+from derive.syntax.plain import parse
+from derive.syntax.tree import Source
+
+_CONDITION = re.compile(r"[<>=!&|≤≥≠]|\b(and|or|not)\b")
+
+
+@dataclass(frozen=True)
+class Choices:
+    constants: Mapping[str, int] = field(default_factory=dict)
+    clocks: Mapping[str, str] = field(default_factory=dict)
+    up: Sequence[str] = ()  # each a state, a tag, a condition, or several of these between commas
+    initial: str | None = None
+
+
+def chosen_states(model: StateModel, entries: Sequence[str], place: Place) -> frozenset[int]:
+    return frozenset(state for entry in entries for state in _states(model, entry.strip(), place))
+
+
+def _states(model: StateModel, text: str, place: Place) -> Iterator[int]:
+    parts = [unmask(part).strip() for part in re.split("[,;]", mask(text))]
+    spaceless = text.replace(" ", "")
+    if text in model.index:
+        yield model.index[text]
+    elif text in model.tags:
+        yield from model.tags[text]
+    elif len(parts) > 1 and any(parts):
+        yield from chosen_states(model, list(filter(None, parts)), place)
+    elif len(same := [i for name, i in model.index.items() if name.replace(" ", "") == spaceless]) == 1:
+        yield same[0]
+    elif _CONDITION.search(text) or text in model.variables:
+        source = Source(text, place)
+        yield from StateScope(source, model).states(parse(source))
+    else:
+        raise InputError(f"unknown state '{text}'", place, did_you_mean(text, [*model.tags, *model.states]))
