@@ -3,6 +3,7 @@
 import math
 import re
 from fractions import Fraction
+from itertools import pairwise
 
 from derive.algebra.expression import Expr, Op, is_integer
 from derive.algebra.polynomials import is_held, unfold
@@ -70,13 +71,8 @@ class _LatexPrinter(Printer):
         if is_held(current):
             return self.parts([unfold(current)])[0]
         printed = super().visit(current, args)
-        if not current.args or current.op is Op.NAMED:
-            outer = printed.text
-            while (shorter := _BRACES.sub("", outer)) != outer:
-                outer = shorter
-            if current.op is not Op.NUMBER and re.search(r"[\^']", outer):
-                return printed._replace(level=Level.POWER)  # a second superscript needs brackets
-        return printed
+        is_symbol = current.op in (Op.SYMBOL, Op.NAMED, Op.LEAF)
+        return printed._replace(level=_level_of(printed.text)) if is_symbol else printed
 
     def name(self, current: Expr) -> str:
         match current.op, current.data:
@@ -127,7 +123,7 @@ class _LatexPrinter(Printer):
 
     def product(self, factors: list[Printed]) -> Printed:
         texts = [self.within(factor, Level.PRODUCT) for factor in factors]
-        pieces = texts[:1] + [f"{_gap(before, text)} {text}" for before, text in zip(texts, texts[1:])]
+        pieces = texts[:1] + [f"{_gap(before, text)} {text}" for before, text in pairwise(texts)]
         whole = "".join(pieces)
         return Printed(
             unmarked(whole) if self._fits(whole, 0.7) else BETWEEN_FACTORS.join(pieces), Level.PRODUCT
@@ -189,6 +185,15 @@ class _LatexPrinter(Printer):
         return Printed(
             rf"\sum_{{{below}}}{MAY_BREAK} {self.within(term, Level.PRODUCT)}", Level.QUOTIENT, term.negative
         )
+
+
+def _level_of(symbol: str) -> Level:
+    """A symbol such as p_{13}^{(2)} needs brackets under a power, and one such as 1-c in a product too."""
+    while (outer := _BRACES.sub("", symbol)) != symbol:
+        symbol = outer
+    return (
+        Level.SUM if re.search("[-+]", symbol) else Level.POWER if re.search("['^]", symbol) else Level.ATOM
+    )
 
 
 def _gap(before: str, after: str) -> str:

@@ -1,0 +1,135 @@
+"""Formulas in LaTeX, read into the common tree."""
+
+import re
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+
+from lark import Lark, Token, UnexpectedToken, v_args
+
+from derive.bounds import enforce
+from derive.errors import located
+from derive.syntax.latex_layout import DISPLAY, LINE, without_layout
+from derive.syntax.latex_lexemes import Lexeme, lex
+from derive.syntax.latex_symbols import flat, is_letter, take_symbol
+from derive.syntax.latex_tokens import Tokenizer, Vocabulary
+from derive.syntax.names import spelled
+from derive.syntax.plain import _at, _Builder, _Unreadable
+from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, depth
+
+_FENCED = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
+_ONE = Number(Fraction(1))
+
+
+def looks_like_latex(text: str) -> bool:
+    return bool(re.search(r"[\\$]|[_^]\{|\^\*", text))
+
+
+def lexemes_of(source: Source) -> list[Lexeme]:
+    return without_layout(lex(source), source)
+
+
+def parse_latex(lexemes: list[Lexeme], source: Source, vocabulary: Vocabulary) -> Node:
+    """Read one side of an equation. Offsets in the tree are those of the lexemes."""
+    with located(source.place):
+        tokens = Tokenizer(source, vocabulary).read(lexemes)
+        state = _parser().parse_interactive("")
+        try:
+            for token in tokens:
+                state.feed_token(token)
+            tree: Node = state.feed_token(Token.new_borrow_pos("$END", "", tokens[-1]))
+        except UnexpectedToken as error:
+            if error.token.type == "$END":
+                raise source.error("the formula ends too early", lexemes[-1].end) from None
+            raise source.error(f"unexpected '{error.token}'", _at(error.token)) from None
+        except _Unreadable as error:
+            raise source.error(*error.args) from None
+        enforce("nesting", depth(tree), "the nesting of the formula")
+    return tree
+
+
+def name_of(source: Source) -> str:
+    r"""The name that a symbol has in the tree, whether it is written as N2, \theta_{1} or D_1(0)."""
+    plain = source.text.strip()
+    if re.fullmatch(r"\w+(\((\w|∞)\))?", plain):
+        return spelled(plain).replace("∞", "infty")
+    return name_in([lexeme for lexeme in lexemes_of(source) if lexeme.text not in (LINE, DISPLAY)], source)
+
+
+def name_in(lexemes: list[Lexeme], source: Source) -> str:
+    pending, name, gap = lexemes[::-1], "", ""
+    while pending:
+        first = pending[-1]
+        if symbol := take_symbol(pending, source):
+            name += ("" if is_letter(first) and not first.spaced else gap) + symbol.name
+            name += f"^{flat(symbol.exponent)}" if symbol.exponent else ""
+        else:
+            name += flat([pending.pop()])
+        gap = " " if symbol else ""
+    return name
+
+
+@v_args(inline=True)
+class _LatexBuilder(_Builder):
+    def over(self, top: Node, bottom: Node) -> Node:
+        return Operation("/", (top, bottom), top.at)
+
+    def fraction(self, token: Token, top: Node, bottom: Node) -> Node:
+        return Operation("/", (top, bottom), _at(token))
+
+    def factorial(self, operand: Node) -> Node:
+        return Call("Gamma", (Operation("+", (operand, _ONE), operand.at),), at=operand.at)
+
+    def binomial(self, token: Token, top: Node, bottom: Node) -> Node:
+        return Call("binomial", (top, bottom), at=_at(token))
+
+    def exponential(self, token: Token, exponent: Node) -> Node:
+        return Call("exp", (exponent,), at=_at(token))
+
+    def root(self, token: Token, *items: Node) -> Node:
+        if len(items) == 1:
+            return Call("sqrt", items, at=_at(token))
+        return Operation("^", (items[2], Operation("/", (_ONE, items[1]), items[1].at)), _at(token))
+
+    def applied(self, token: Token, bracket: Token, *arguments: Node) -> Node:
+        return Call(token.value, arguments, at=_at(token))
+
+    def fenced(self, bracket: Token, inside: Node) -> Node:
+        if bracket in _FENCED:
+            return Call(_FENCED[bracket], (inside,), at=_at(bracket))
+        return Operation("+", (inside,), inside.at) if _is_prod(inside) else inside
+
+    def series(self, token: Token, index: Token, low: Node, high: Node, term: Node) -> Node:
+        return Call(token.value[1:], (self.name(index), low, high, term), at=_at(token))
+
+    def mapping(self, variable: Token, term: Node) -> Node:
+        return Call("Lambda", (Name(variable.value, _at(variable)), term), at=_at(variable))
+
+    def over_roots(self, token: Token, variable: Token, left: Node, right: Node, term: Node) -> Node:
+        polynomial = Operation("+", (left, Operation("neg", (right,), right.at)), left.at)
+        return Call("RootSum", (polynomial, self.mapping(variable, term)), at=_at(token))
+
+    def product(self, first: Node, *rest: Node | Token) -> Node:
+        for before, after in pairwise((first, *rest)):
+            if isinstance(after, Token):
+                continue
+            if _is_prod(before):
+                mend = "Put brackets around the whole product, or around all that it multiplies."
+                raise _Unreadable(r"it is unclear whether this factor is part of the \prod", after.at, mend)
+            is_fraction = isinstance(after, Operation) and after.operator == "/"
+            parts = (before, *after.operands) if isinstance(after, Operation) else ()
+            if is_fraction and all(isinstance(part, Number) for part in parts):
+                mend = r"Put \cdot or + before the fraction."
+                raise _Unreadable("it is unclear whether this is a product or a mixed number", after.at, mend)
+        return super().product(first, *rest)
+
+
+def _is_prod(node: Node | Token) -> bool:
+    return isinstance(node, Call) and node.function == "prod"
+
+
+@cache
+def _parser() -> Lark:
+    grammar = Path(__file__).with_name("latex.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", lexer="basic", transformer=_LatexBuilder())

@@ -1,0 +1,150 @@
+"""LaTeX as a list of lexemes: one for each character or command, with Unicode and macros spelled out."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from derive.bounds import enforce
+from derive.syntax.names import GREEK
+from derive.syntax.tree import Source
+
+
+class Lexeme(NamedTuple):
+    text: str
+    at: int
+    end: int
+    spaced: bool = False  # whether space stands before it
+
+
+_LEXEME = re.compile(
+    r"(?P<space>[^\S\n]+|[\u200b\u2061\u2062\ufeff])|(?P<comment>(?<![0-9])%[^\n]*)|(?P<low>[₀-₉]+)|(?P<high>⁻?[⁰¹²³⁴-⁹]+)"
+    r"|\\(?:operatorname|tag|[hv]space|newcommand|DeclareMathOperator)\*|\\[A-Za-z]+|\\.|.",
+    re.DOTALL,
+)
+_SAME = {
+    "-": "− – ‐ ‑ —",
+    r"\cdot": r"· × ⋅ \times \bullet \centerdot",
+    "/": r"÷ ∕ ⁄ \div \slash",
+    "*": r"∗ \ast \star",
+    "'": r"′ ’ \prime",
+    ":": r"\colon \mid",
+    "=": r"\equiv \coloneqq",
+    r"\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac",
+    r"\binom": r"\dbinom \tbinom",
+    r"\infty": "∞",
+    r"\sum": "∑",
+    r"\prod": "∏",
+    r"\{": r"\lbrace",
+    r"\}": r"\rbrace",
+    "[": r"\lbrack",
+    "]": r"\rbrack",
+    "|": r"\vert",
+    r"\bar": r"\overline",
+    r"\tilde": r"\widetilde",
+    r"\hat": r"\widehat",
+    r"\mathbf": r"\boldsymbol \bm",
+    r"\mathrm": r"\mathit \mathnormal \text \textrm \textit \textup \textnormal \mbox \hbox \operatorname"
+    r" \operatorname* \intertext \shortintertext",
+    r"\newcommand": r"\renewcommand \providecommand \newcommand*",
+    r"\DeclareMathOperator": r"\DeclareMathOperator*",
+}
+_STANDARD = {other: text for text, others in _SAME.items() for other in others.split()}
+_DEFINERS = (r"\newcommand", r"\def", r"\DeclareMathOperator")
+
+
+def lex(source: Source) -> list[Lexeme]:
+    """The lexemes of the text with its macros expanded. A line end is the lexeme "\\n"."""
+    return _expanded(list(characters(source)), source)
+
+
+def characters(source: Source) -> Iterator[Lexeme]:
+    spaced, has_comments = False, "\\" in source.text or "$" in source.text
+    for match in _LEXEME.finditer(source.text):
+        text = match[0]
+        if match.lastgroup == "space" or (match.lastgroup == "comment" and has_comments):
+            spaced = True
+            continue
+        if match.lastgroup == "comment":
+            raise source.error("unexpected character '%'", match.start())
+        if text not in _STANDARD and not text.isascii():
+            text = unicodedata.normalize("NFKC", text).replace("−", "-")
+        if match.lastgroup:
+            texts = ["_" if match.lastgroup == "low" else "^", "{", *text, "}"]
+        else:
+            texts = [f"\\{GREEK[text]}" if text in GREEK else _STANDARD.get(text, text)]
+        yield from (Lexeme(part, match.start(), match.end(), spaced) for part in texts)
+        spaced = text == "\n"
+
+
+def take_argument(pending: list[Lexeme], owner: Lexeme, source: Source) -> list[Lexeme]:
+    """Pop one lexeme, or the inside of a pair of braces, off a list that is in reverse order."""
+    while pending and pending[-1].text == "\n":
+        pending.pop()
+    if not pending or pending[-1].text == "}":
+        raise source.error(f"'{source.text[owner.at : owner.end]}' lacks an argument", owner.at)
+    first = pending.pop()
+    if first.text != "{":
+        return [first]
+    inside, level = [], 1
+    while pending:
+        lexeme = pending.pop()
+        level += (lexeme.text == "{") - (lexeme.text == "}")
+        if not level:
+            return inside
+        inside.append(lexeme)
+    raise source.error("'{' is never closed", first.at)
+
+
+def _expanded(lexemes: list[Lexeme], source: Source) -> list[Lexeme]:
+    macros: dict[str, tuple[int, list[Lexeme]]] = {}
+    pending, done, made = lexemes[::-1], [], 0
+    while pending:
+        lexeme = pending.pop()
+        if lexeme.text in _DEFINERS:
+            name, count, body = _definition(pending, lexeme, source)
+            macros[name] = count, body
+        elif lexeme.text in macros:
+            count, body = macros[lexeme.text]
+            arguments = [take_argument(pending, lexeme, source) for _ in range(count)]
+            expansion = list(_filled(body, arguments, lexeme, source))
+            made += 1 + len(expansion)
+            enforce("aliases", made - len(lexemes), f"the expansion of {lexeme.text}", source.place)
+            pending += reversed(expansion)
+        else:
+            done.append(lexeme)
+    return done
+
+
+def _definition(pending: list[Lexeme], definer: Lexeme, source: Source) -> tuple[str, int, list[Lexeme]]:
+    name = take_argument(pending, definer, source)
+    pattern = ""
+    while pending and pending[-1].text != "{":
+        pattern += pending.pop().text.strip()
+    simple = re.fullmatch(r"\[([0-9])\]|(?:#([0-9]))*", pattern)
+    if len(name) != 1 or not name[0].text.startswith("\\") or not simple:
+        mend = r"Write \newcommand{\name}{...} or \newcommand{\name}[2]{...}."
+        raise source.error("only simple macros can be read", definer.at, mend)
+    body = take_argument(pending, definer, source)
+    if definer.text == r"\DeclareMathOperator":
+        body = [
+            definer._replace(text=r"\mathrm"),
+            definer._replace(text="{"),
+            *body,
+            definer._replace(text="}"),
+        ]
+    return name[0].text, int(simple[1] or simple[2] or 0), body
+
+
+def _filled(
+    body: list[Lexeme], arguments: list[list[Lexeme]], use: Lexeme, source: Source
+) -> Iterator[Lexeme]:
+    """The body with the arguments put in. Errors in it will point at the macro's use."""
+    rest = iter(body)
+    for lexeme in rest:
+        if lexeme.text != "#":
+            yield lexeme._replace(at=use.at, end=use.end, spaced=lexeme.spaced or lexeme is body[0])
+        elif (number := next(rest, lexeme).text) in map(str, range(1, len(arguments) + 1)):
+            yield from arguments[int(number) - 1]
+        else:
+            raise source.error(f"{use.text} has no argument #{number}", use.at)

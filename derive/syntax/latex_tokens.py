@@ -1,0 +1,257 @@
+"""Groups lexemes into the tokens of latex.lark: numbers, symbols, functions and braced arguments."""
+
+import re
+from dataclasses import replace
+from itertools import takewhile
+from typing import Protocol
+
+from lark import Token
+
+from derive.bounds import enforce
+from derive.syntax.latex_lexemes import Lexeme, take_argument
+from derive.syntax.latex_statements import CLOSERS, OPENERS
+from derive.syntax.latex_symbols import Symbol, flat, is_letter, take_script, take_symbol
+from derive.syntax.tree import Source
+
+
+class Vocabulary(Protocol):
+    """What the reader must know of the names, since LaTeX does not say where one ends."""
+
+    def knows(self, name: str) -> bool:
+        """Whether the name stands for a value."""
+
+    def applies(self, name: str, argument: str) -> bool:
+        """Whether the name before a bracket is a function. `argument` is the inside if it is one lexeme."""
+
+
+_KINDS = {
+    "+": "SIGN",
+    "-": "SIGN",
+    "*": "TIMES",
+    "/": "TIMES",
+    r"\cdot": "TIMES",
+    ".": "TIMES",
+    ",": "_COMMA",
+}
+_KINDS |= {"=": "_IS", ":": "_COLON", "!": "_FACTORIAL", r"\over": "_OVER", r"\mapsto": "_MAPSTO"}
+_KINDS |= dict.fromkeys(OPENERS, "OPEN") | dict.fromkeys(CLOSERS, "_CLOSE")
+_NUMBER = re.compile(r"([0-9]+(\.[0-9]+)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_BRACKETS = ("(", "[", r"\{")
+_MENDS = {
+    "dots": r"Write out every term, or use \sum.",
+    "int|lim|partial": "Only closed forms can be checked. Give the result of the operation.",
+}
+
+
+def _digits(pending: list[Lexeme]) -> str:
+    """The digits that come next with no space before them."""
+    return flat(
+        list(takewhile(lambda lexeme: lexeme.text.isdigit() and not lexeme.spaced, reversed(pending)))
+    )
+
+
+class Tokenizer:
+    def __init__(self, source: Source, vocabulary: Vocabulary) -> None:
+        self.source, self.vocabulary = source, vocabulary
+        self.tokens: list[Token] = []
+        self.indices: set[str] = set()  # the variables of the sums so far
+        self.level = 0
+
+    def read(self, lexemes: list[Lexeme]) -> list[Token]:
+        pending = lexemes[::-1]
+        opened: list[Lexeme] = []
+        self.level += 1
+        while pending:
+            enforce("nesting", self.level + len(opened), "the nesting of brackets", self.source.place)
+            if self._number(pending) or self._symbols(pending) or self._command(pending):
+                continue
+            lexeme = pending.pop()
+            if lexeme.text == "|":
+                closes = (
+                    opened and opened[-1].text == r"\lvert" and self.tokens[-1].type not in ("OPEN", "SIGN")
+                )
+                lexeme = lexeme._replace(text=r"\rvert" if closes else r"\lvert")
+            self._punctuation(lexeme, opened)
+        if opened:
+            raise self.source.error(f"'{self._shown(opened[-1])}' is never closed", opened[-1].at)
+        self.level -= 1
+        return self.tokens
+
+    def _shown(self, lexeme: Lexeme) -> str:
+        return self.source.text[lexeme.at : lexeme.end]
+
+    def _emit(self, kind: str, text: str, at: int) -> None:
+        self.tokens.append(Token(kind, text, at))
+
+    def _group(self, lexemes: list[Lexeme], at: int) -> None:
+        self._emit("_BEGIN", "{", at)
+        self.read(lexemes)
+        self._emit("_END", "}", lexemes[-1].end if lexemes else at)
+
+    def _punctuation(self, lexeme: Lexeme, opened: list[Lexeme]) -> None:
+        if lexeme.text not in _KINDS:
+            mend = next((mend for part, mend in _MENDS.items() if re.search(part, lexeme.text)), None)
+            what = "unknown command" if lexeme.text[1:].isalpha() and not mend else "unexpected"
+            shown = lexeme.text if len(lexeme.text) > 1 else self._shown(lexeme)
+            raise self.source.error(f"{what} '{shown}'", lexeme.at, mend)
+        if lexeme.text in OPENERS:
+            opened.append(lexeme)
+        elif lexeme.text in CLOSERS and (not opened or OPENERS[opened.pop().text] != lexeme.text):
+            raise self.source.error(f"'{self._shown(lexeme)}' has no matching opening bracket", lexeme.at)
+        self._emit(_KINDS[lexeme.text], lexeme.text, lexeme.at)
+
+    def _number(self, pending: list[Lexeme]) -> bool:
+        text = ""
+        for lexeme in reversed(pending):
+            if len(lexeme.text) != 1 or lexeme.text not in "0123456789.eE+-" or (text and lexeme.spaced):
+                break
+            if lexeme.text in "+-" and text[-1:] not in ("e", "E"):
+                break
+            text += lexeme.text
+        if not (match := _NUMBER.match(text)):
+            return False
+        number = match[1] if match[3] and self.vocabulary.knows(match[3][0]) else match[0]
+        at, before = pending[-1].at, self.tokens[-1].type if self.tokens else None
+        if before == "NUMBER" or (number[0] == "." and before in ("SYMBOL", "_CLOSE", "_END")):
+            raise self.source.error("two numbers stand side by side", at, r"Put \cdot before this one.")
+        del pending[-len(number) :]
+        self._emit("NUMBER", number, at)
+        return True
+
+    def _command(self, pending: list[Lexeme]) -> bool:
+        lexeme, source = pending[-1], self.source
+        if [other.text for other in pending[-2:]] == ["*", "*"]:
+            pending[-2:] = [lexeme := lexeme._replace(text="^")]
+        if lexeme.text == "^":
+            script = take_script(pending, pending.pop(), source)
+            self._emit("_POWER", "^", lexeme.at)
+            self._group(script, lexeme.at)
+        elif lexeme.text in (r"\frac", r"\binom"):
+            self._emit(lexeme.text[1:].upper(), lexeme.text, pending.pop().at)
+            for _ in range(2):
+                self._group(take_argument(pending, lexeme, source), lexeme.at)
+        elif lexeme.text == r"\sqrt":
+            self._emit("SQRT", lexeme.text, pending.pop().at)
+            if pending and pending[-1].text == "[":
+                end = next((i for i in reversed(range(len(pending))) if pending[i].text == "]"), 0)
+                self.read(pending[end:][::-1])
+                del pending[end:]
+            self._group(take_argument(pending, lexeme, source), lexeme.at)
+        elif lexeme.text in (r"\sum", r"\prod"):
+            self._limits(pending.pop(), pending)
+        else:
+            return False
+        return True
+
+    def _limits(self, operator: Lexeme, pending: list[Lexeme]) -> None:
+        scripts: dict[str, list[Lexeme]] = {}
+        while pending and pending[-1].text in ("_", "^") and pending[-1].text not in scripts:
+            mark = pending.pop()
+            scripts[mark.text] = take_script(pending, mark, self.source)
+        below = flat(scripts.get("_", []))
+        if "=" not in below or ("^" in scripts) == (":" in below):
+            mend = f"Write {operator.text}_{{i=0}}^{{n}}."
+            raise self.source.error(f"{operator.text} needs a lower and an upper limit", operator.at, mend)
+        self.indices.add(re.split("[=:]", below)[0])
+        self._emit(operator.text[1:].upper(), operator.text, operator.at)
+        for mark in sorted(scripts, reverse=True):
+            self._group(scripts[mark], operator.at)
+
+    def _knows(self, name: str) -> bool:
+        return name in self.indices or self.vocabulary.knows(name)
+
+    def _symbols(self, pending: list[Lexeme]) -> bool:
+        """A symbol, or a run of Latin letters, which is one name or a product."""
+        letters: list[Symbol] = []
+        while (
+            len(pending) > 1 and is_letter(pending[-1]) and is_letter(pending[-2]) and not pending[-2].spaced
+        ):
+            letters.append(Symbol(pending[-1].text, pending.pop().at))
+        if not (last := take_symbol(pending, self.source)):
+            return False
+        word = replace(
+            last, base="".join(letter.base for letter in letters) + last.base, at=[*letters, last][0].at
+        )
+        if letters and self._is_word(word, [*letters, last], pending):
+            letters, last = [], word
+        for letter in letters:
+            self._emit("SYMBOL", letter.name, letter.at)
+        self._trailing_digits(last, pending)
+        self._symbol(last, pending)
+        return True
+
+    def _is_word(self, word: Symbol, letters: list[Symbol], pending: list[Lexeme]) -> bool:
+        names = word.name, word.name + _digits(pending), f"{word.name}*"
+        if not (any(map(self._knows, names)) or any(self._is_function(name, pending) for name in names)):
+            return not self._knows(letters[0].name)
+        if all(self._knows(letter.name) for letter in letters):
+            mend = rf"Write \mathrm{{{word.base}}} for the name, or put spaces between the factors."
+            raise self.source.error(
+                f"it is unclear whether {word.base} is one name or a product", word.at, mend
+            )
+        return True
+
+    def _trailing_digits(self, symbol: Symbol, pending: list[Lexeme]) -> None:
+        r"""Digits that touch a symbol, as in C0, \lambda1 and p_01, are meant as its subscript."""
+        if symbol.exponent or not (symbol.name == symbol.base or symbol.bare_digit):
+            return
+        if not (digits := _digits(pending)):
+            return
+        del pending[-len(digits) :]
+        short, symbol.index = symbol.name, symbol.index + digits
+        if self._knows(short) and (symbol.bare_digit or not self._knows(symbol.name)):
+            mend = r"Put the whole subscript in braces, or \cdot before the factor."
+            raise self.source.error(
+                f"it is unclear whether {digits} is a subscript or a factor", symbol.at, mend
+            )
+
+    def _is_function(self, name: str, pending: list[Lexeme]) -> bool:
+        following = [lexeme.text for lexeme in pending[:-4:-1]]
+        if not following or following[0] not in _BRACKETS:
+            return not self._knows(name) and self.vocabulary.applies(name, "")
+        is_single = following[2:] == [OPENERS[following[0]]]
+        return self.vocabulary.applies(name, flat([pending[-2]]) if is_single else "")
+
+    def _symbol(self, symbol: Symbol, pending: list[Lexeme]) -> None:
+        if symbol.exponent and self._knows(f"{symbol.name}^{flat(symbol.exponent)}"):
+            symbol.label, symbol.exponent = flat(symbol.exponent), []
+        if symbol.base in "pm" and symbol.index and re.fullmatch(r"\([a-z]\)", flat(symbol.exponent)):
+            cause = "it is unclear whether this is an exponent or a state passed on the way"
+            raise self.source.error(
+                cause, symbol.exponent[0].at, "Write the state's number, or drop the brackets."
+            )
+        is_clock = not self._knows(symbol.name) and self.vocabulary.applies(f"{symbol.name}*", "")
+        while is_clock and pending and pending[-1].text in ("*", "'"):  # g*(x), with the star not raised
+            symbol.marks += pending.pop().text
+        name = symbol.name
+        if self.tokens and self.tokens[-1].type == "SYMBOL" and self._knows(f"{self.tokens[-1]} {name}"):
+            first = self.tokens.pop()  # one symbol of two letters, such as \Delta t
+            name, symbol.at = f"{first} {name}", first.start_pos or 0
+        if name == "e" and symbol.exponent and not self._knows(name):
+            self._emit("EULER", name, symbol.at)
+        elif self._is_function(name, pending):
+            self._emit("FUNCTION", name, symbol.at)
+            self._argument(symbol, pending)
+        else:
+            self._emit("SYMBOL", name, symbol.at)
+        if symbol.exponent:
+            self._emit("_POWER", "^", symbol.exponent[0].at)
+            self._group(symbol.exponent, symbol.exponent[0].at)
+
+    def _argument(self, function: Symbol, pending: list[Lexeme]) -> None:
+        r"""Brackets are read as they come. Without them, as in \ln 2, nothing may follow the argument."""
+        following = pending[-1].text if pending and not function.exponent else ""
+        if following in _BRACKETS:
+            return
+        if following == "{":
+            self._group(take_argument(pending, pending[-1], self.source), function.at)
+            return
+        self._emit("_BEGIN", "{", function.at)
+        self.level += 1
+        enforce("nesting", self.level, "the nesting of functions", self.source.place)
+        is_single = following and (self._number(pending) or self._symbols(pending))
+        if not is_single or (pending and pending[-1].text not in ("+", "-", *CLOSERS)):
+            mend = "Put the argument in brackets, and any power after them."
+            raise self.source.error("it is unclear what this function's argument is", function.at, mend)
+        self.level -= 1
+        self._emit("_END", "}", function.at)
