@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import Any
 
-from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, arb_mat, arf, ctx, fmpq, fmpq_poly
 
 from derive.algebra.calculus import differentiate
 from derive.algebra.distributions import family_of
@@ -76,12 +76,42 @@ def midpoint(ball: Ball) -> Fraction:
     return Fraction(int(mantissa)) * Fraction(2) ** int(exponent)
 
 
+def complex_ball(real: Ball, imaginary: Ball) -> Ball:
+    return acb(real, imaginary)
+
+
+def approximate(value: float, exponent: int, relative_error: float) -> Ball:
+    """The ball around value * 2**exponent."""
+    return arb(value, abs(value) * relative_error) * arb(2) ** exponent
+
+
+def without_radius(ball: Ball) -> Any:
+    """The midpoint as a floating-point number of any range, which rounds to the working precision."""
+    return arf(tuple(ball.mid().man_exp()))
+
+
+def with_radius(value: Any, relative_error: Ball) -> Ball:
+    return widened(arb(tuple(value.man_exp())), arb(tuple(value.man_exp())) * relative_error)
+
+
+def precision_now() -> int:
+    return int(ctx.prec)
+
+
+def matrix_exponential(size: int, entries: Mapping[tuple[int, int], Ball]) -> Any:
+    matrix = arb_mat(size, size)
+    for position, value in entries.items():
+        matrix[position] = value
+    return matrix.exp()
+
+
 def widened(ball: Ball, error: Ball) -> Ball:
     return ball + arb(0, arb(abs(error)).upper())
 
 
 def require_values(roots: Sequence[Expr], given: Mapping[str, Any] | None = None) -> None:
     nodes = walk(roots)
+    nodes += walk([generator for n in nodes if is_held(n) for generator in n.data.ring.generators])
     parameters = {n.data for n in nodes if n.op is Op.SYMBOL} - set(given or ())
     clocks = {n.data[0] for n in nodes if n.op is Op.CLOCK and n.data[1] == GENERAL}
     if parameters or clocks:
@@ -162,11 +192,15 @@ class _Evaluator:
             case Op.NAMED:
                 return args[0]
             case Op.LEAF:
-                return self.values_of([current.data.expression()])[0] if is_held(current) else current.data.ball
+                return (
+                    self.values_of([current.data.expression()])[0] if is_held(current) else current.data.ball
+                )
             case Op.INFINITY:
                 return arb(math.inf)
         if current not in self.known:
-            self.known[current] = self._special(current) if _is_special(current) else _call(current.data, args)
+            self.known[current] = (
+                self._special(current) if _is_special(current) else _call(current.data, args)
+            )
         return self.known[current]
 
     def _special(self, current: Expr) -> Ball:

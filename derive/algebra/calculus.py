@@ -5,6 +5,7 @@ from collections.abc import Callable
 from derive.algebra.distributions import family_of
 from derive.algebra.expression import ONE, ZERO, Expr, Op, add, fold, mul
 from derive.algebra.functions import PI, ROOT, call, exp, lst, passage, sqrt
+from derive.algebra.polynomials import Polynomial, Ratio, is_held
 from derive.errors import Refusal
 
 _SLOPES: dict[str, Callable[[Expr], Expr]] = {
@@ -26,6 +27,8 @@ def differentiate(expr: Expr, variable: Expr) -> Expr:
             return ONE
         if current.op is Op.INFINITY:
             raise Refusal("an infinite mean has no derivative")
+        if is_held(current):
+            return _of_ratio(current.data, variable)
         if all(slope is ZERO for slope in slopes):
             return ZERO
         args = current.args
@@ -47,6 +50,20 @@ def differentiate(expr: Expr, variable: Expr) -> Expr:
         return _of_call(current, slopes, variable)
 
     return fold([expr], visit)[0]
+
+
+def _of_ratio(ratio: Ratio, variable: Expr) -> Expr:
+    ring = ratio.ring
+
+    def held(polynomial: Polynomial) -> Expr:
+        return Ratio(ring, polynomial, ring.one).held()
+
+    slopes = {i: differentiate(generator, variable) for i, generator in enumerate(ring.generators)}
+    top, bottom = (
+        add(*(held(part.derivative(i)) * slope for i, slope in slopes.items() if slope is not ZERO))
+        for part in (ratio.numerator, ratio.denominator)
+    )
+    return (top - ratio.held() * bottom) / held(ratio.denominator)
 
 
 def _of_call(current: Expr, slopes: list[Expr], variable: Expr) -> Expr:

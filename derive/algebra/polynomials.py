@@ -119,6 +119,26 @@ def gcd(a: Polynomial, b: Polynomial, meter: Meter) -> Polynomial:
     return a.gcd(b)
 
 
+def common_denominator(ratios: Sequence[Ratio], meter: Meter) -> tuple[list[Polynomial], Polynomial]:
+    """The numerators of ratios in one ring over their least common denominator, and that denominator."""
+    common = ratios[0].ring.one
+    if all(ratio.denominator.is_one() for ratio in ratios):
+        return [ratio.numerator for ratio in ratios], common
+    for ratio in ratios:
+        common = times(common, ratio.denominator / gcd(common, ratio.denominator, meter), meter)
+    return [times(ratio.numerator, common / ratio.denominator, meter) for ratio in ratios], common
+
+
+def coefficients_in(polynomial: Polynomial, variable: int) -> list[Polynomial]:
+    """The coefficients of the powers of one generator, from the lowest."""
+    generator = polynomial.context().gen(variable)
+    coefficients = []
+    while not polynomial.is_zero():
+        polynomial, lowest = divmod(polynomial, generator)
+        coefficients.append(lowest)
+    return coefficients
+
+
 def unfold(expr: Expr) -> Expr:
     """The expression with each held ratio spelled out."""
     return rewrite(expr, lambda current: current.data.expression() if is_held(current) else current)
@@ -155,7 +175,9 @@ def to_ratios(roots: Sequence[Expr], meter: Meter | None = None) -> list[Ratio]:
         roots = fold(roots, _with_normal_atoms, is_atom)
         order = walk(roots, is_atom)
     generators = [current for current in order if current.op is Op.SYMBOL or is_atom(current)]
-    ring = Ring(generators + [g for current in order if is_held(current) for g in current.data.ring.generators])
+    ring = Ring(
+        generators + [g for current in order if is_held(current) for g in current.data.ring.generators]
+    )
     values: dict[Expr, Ratio] = {}
     for current in order:
         if current in ring.index:
@@ -189,7 +211,9 @@ def _combine(ring: Ring, current: Expr, args: list[Ratio], meter: Meter) -> Rati
             return _product(args[0], sign * args[1].denominator, sign * args[1].numerator, meter)
         case Op.POW:
             exponent = int(current.args[1].data)
-            return Ratio(ring, *(_power(p, exponent, meter) for p in (args[0].numerator, args[0].denominator)))
+            return Ratio(
+                ring, *(_power(p, exponent, meter) for p in (args[0].numerator, args[0].denominator))
+            )
         case Op.NAMED:
             return args[0]
     held: Ratio = current.data

@@ -93,7 +93,9 @@ class Printer:
         return Printed("*".join(self.within(factor, Level.PRODUCT) for factor in factors), Level.PRODUCT)
 
     def quotient(self, top: Printed, bottom: Printed) -> Printed:
-        return Printed(f"{self.within(top, Level.PRODUCT)}/{self.within(bottom, Level.POWER)}", Level.QUOTIENT)
+        return Printed(
+            f"{self.within(top, Level.PRODUCT)}/{self.within(bottom, Level.POWER)}", Level.QUOTIENT
+        )
 
     def power(self, current: Expr, base: Printed, exponent: Printed) -> Printed:
         raise NotImplementedError

@@ -15,7 +15,9 @@ from derive.errors import Refusal
 _MOST_HALVINGS = 14
 
 
-def integrate_transform(log_density: Callable[[Any], Any], x: Any, centre: Any, spread: Any, order: int) -> Any:
+def integrate_transform(
+    log_density: Callable[[Any], Any], x: Any, centre: Any, spread: Any, order: int
+) -> Any:
     """The derivative of E[exp(-xT)] of the given order, for Re x >= 0. `centre` and `spread` locate log T."""
     if not (x.is_finite() and centre.is_finite() and spread > 0):
         return arb(0, math.inf)

@@ -12,7 +12,11 @@ def sign_of(expr: Expr, ranges: Mapping[str, str]) -> int | None:
     if expr.op is Op.NUMBER:
         return int(expr.data > 0) - int(expr.data < 0)
     # p/(1 + p) covers the probabilities as p covers the positive numbers.
-    odds = {name: symbol(name) / (1 + symbol(name)) for name in symbols_in(expr) if ranges.get(name) == "probability"}
+    odds = {
+        name: symbol(name) / (1 + symbol(name))
+        for name in symbols_in(expr)
+        if ranges.get(name) == "probability"
+    }
     ratio = to_ratio(substitute(expr, odds))
     if ratio.numerator.is_zero():
         return 0

@@ -7,10 +7,17 @@ import sympy
 
 from derive.algebra.expression import ZERO, Expr, Op, add, fold, mul, number, power, symbol
 from derive.algebra.functions import PI, call, exp
+from derive.algebra.polynomials import Polynomial, Ring
 from derive.errors import InputError
 
 _FUNCTIONS = {name: getattr(sympy, name) for name in ("exp", "log", "sin", "cos", "erfc", "digamma", "floor")}
-_FUNCTIONS |= {"Gamma": sympy.gamma, "abs": sympy.Abs, "ceil": sympy.ceiling, "min": sympy.Min, "max": sympy.Max}
+_FUNCTIONS |= {
+    "Gamma": sympy.gamma,
+    "abs": sympy.Abs,
+    "ceil": sympy.ceiling,
+    "min": sympy.Min,
+    "max": sympy.Max,
+}
 _NAMES = {function: name for name, function in _FUNCTIONS.items()}
 _ROOT = sympy.Dummy("z")
 
@@ -74,3 +81,11 @@ def from_sympy(value: Any) -> Expr:
     if value.func not in _NAMES:
         raise InputError(f"the SymPy expression {value} uses something that derive does not know")
     return call(_NAMES[value.func], *args)
+
+
+def polynomial_to_sympy(ring: Ring, polynomial: Polynomial) -> Any:
+    generators = [to_sympy(generator) for generator in ring.generators]
+    terms = ring.terms(polynomial)
+    return sympy.Add(
+        *(sympy.Mul(factor, *(g**k for g, k in zip(generators, powers) if k)) for powers, factor in terms)
+    )

@@ -4,10 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from derive.algebra.calculus import differentiate
 from derive.algebra.distributions import family_of
-from derive.algebra.expression import ZERO, Expr, replace, rewrite, symbol
+from derive.algebra.expression import ZERO, Expr, fold, rebuild, replace, symbol
 from derive.algebra.functions import is_call, lst, mean
 from derive.algebra.polynomials import normal
 
@@ -16,12 +17,16 @@ _ARGUMENT = symbol("#x")  # no user's name can hold '#'
 
 def spell_out(expr: Expr) -> Expr:
     """The expression with no passage term, and with lst and mean only where no closed form exists."""
-    return rewrite(expr, _spelled)
+    return spell_out_all([expr])[0]
+
+
+def spell_out_all(roots: Sequence[Expr]) -> list[Expr]:
+    return fold(roots, lambda current, args: _spelled(rebuild(current, args)))
 
 
 def _spelled(current: Expr) -> Expr:
     if is_call(current, "passage"):
-        return _divided_difference(current.args[0], [normal(x) for x in current.args[1:]])
+        return _divided_difference(current.args[0], [_normal(x) for x in current.args[1:]])
     if is_call(current, "lst"):
         return _transform(current.args[0], normal(current.args[1]), int(current.args[2].data))
     if is_call(current, "mean"):
@@ -36,21 +41,32 @@ def _transform(clock: Expr, x: Expr, order: int) -> Expr:
         return family.moment(order, *clock.args) * (-1 if order % 2 else 1)
     if not (family and family.transform) or x is ZERO:
         return lst(clock, x, order)
-    closed = family.transform(_ARGUMENT, *clock.args)
-    for _ in range(order):
-        closed = differentiate(closed, _ARGUMENT)
-    return replace(closed, {_ARGUMENT: x})
+    derivatives = [_closed_derivative(clock, k) for k in range(order + 1)]
+    return replace(derivatives[-1], {_ARGUMENT: x})
 
 
 def _divided_difference(clock: Expr, given: Sequence[Expr]) -> Expr:
     """Newton's table with alternating signs. Equal nodes stand together and give derivatives."""
-    nodes = list(Counter(given).elements())
-    column = [_transform(clock, x, 0) for x in nodes]
-    for order in range(1, len(nodes)):
-        column = [
-            _transform(clock, low, order) * Fraction((-1) ** order, math.factorial(order))
-            if low is high
-            else (column[i] - column[i + 1]) / (high - low)
-            for i, (low, high) in enumerate(zip(nodes, nodes[order:]))
-        ]
-    return column[0]
+    nodes = tuple(Counter(given).elements())
+    # From the right, so that the recursion stays shallow.
+    return [_table_entry(clock, nodes[start:]) for start in reversed(range(len(nodes)))][-1]
+
+
+@lru_cache(maxsize=1 << 17)
+def _table_entry(clock: Expr, nodes: tuple[Expr, ...]) -> Expr:
+    order = len(nodes) - 1
+    if nodes[0] is nodes[-1]:
+        return _transform(clock, nodes[0], order) * Fraction((-1) ** order, math.factorial(order))
+    return (_table_entry(clock, nodes[:-1]) - _table_entry(clock, nodes[1:])) / (nodes[-1] - nodes[0])
+
+
+@lru_cache(maxsize=1024)
+def _closed_derivative(clock: Expr, order: int) -> Expr:
+    if order:
+        return differentiate(_closed_derivative(clock, order - 1), _ARGUMENT)
+    family = family_of(clock)
+    assert family and family.transform
+    return family.transform(_ARGUMENT, *clock.args)
+
+
+_normal = lru_cache(maxsize=4096)(normal)

@@ -13,7 +13,9 @@ def depends_on_time(measure: Expr) -> bool:
     def holds_time(current: Expr) -> bool:
         if isinstance(current.data, AtTime):
             return depends_on_time(current.data.time)
-        return current is TIME or (isinstance(current.data, Derivative) and depends_on_time(current.data.measure))
+        return current is TIME or (
+            isinstance(current.data, Derivative) and depends_on_time(current.data.measure)
+        )
 
     return any(map(holds_time, walk([measure])))
 

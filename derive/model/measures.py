@@ -67,14 +67,18 @@ def measure_names(model: StateModel) -> list[str]:
     """Every measure that can be asked for by name."""
     taken = {key(name) for name in model.names()}
     defaults = [name for name in DEFAULT_MEASURES if "up" in model.tags and key(name) not in taken]
-    timeless = [name for name in defaults if "t" not in model.parameters or ", t)" not in DEFAULT_MEASURES[name]]
+    timeless = [
+        name for name in defaults if "t" not in model.parameters or ", t)" not in DEFAULT_MEASURES[name]
+    ]
     return [*timeless, *model.measures]
 
 
 def usual_measures(model: StateModel) -> list[str]:
     """What a command gives when it is not told which measures."""
     known = measure_names(model)
-    names = list(dict.fromkeys([name for name in ("availability", "MTSF") if name in known] + [*model.measures]))
+    names = list(
+        dict.fromkeys([name for name in ("availability", "MTSF") if name in known] + [*model.measures])
+    )
     if not names:
         mend = "Tag the working states `up`, or ask for a measure, as in -m 'fraction(S0)'."
         raise InputError("the model has no 'up' tag and no measures", mend=mend)
@@ -194,7 +198,11 @@ class MeasureScope(Scope):
 
     def _reach(self, set: Node, before: Node | None = None, within: Node | None = None) -> Query:
         target, avoid = self._states(set), self._states(before)
-        return Reach(target, avoid) if within is None else AtTime(time_in(target), target | avoid, self._time(within))
+        return (
+            Reach(target, avoid)
+            if within is None
+            else AtTime(time_in(target), target | avoid, self._time(within))
+        )
 
     def _survival(self, set: Node, t: Node) -> Query:
         target = self._states(set)
@@ -206,7 +214,9 @@ class MeasureScope(Scope):
     def _accumulated(self, weight: Node, t: Node) -> Query:
         is_count = not isinstance(weight, Call | Name) and getattr(weight, "operator", "") == "->"
         is_event = isinstance(weight, Name) and weight.text not in self.model.tags
-        is_event = is_event and any(edge.event == getattr(weight, "text", "") for edge in self.model.transitions)
+        is_event = is_event and any(
+            edge.event == getattr(weight, "text", "") for edge in self.model.transitions
+        )
         reward = self.sets.crossings(weight) if is_count or is_event else self.sets.weights(weight)
         return AtTime(reward, _NO_STATES, self._time(t), accumulated=True)
 
@@ -224,7 +234,9 @@ class MeasureScope(Scope):
 
     def _laplace(self, measure: Node) -> Expr:
         if {"s", "t"} & self.model.parameters.keys():
-            raise self.source.error("laplace needs the names s and t, but one is a parameter", measure.at, "Rename it.")
+            raise self.source.error(
+                "laplace needs the names s and t, but one is a parameter", measure.at, "Rename it."
+            )
         inner = self.value(measure)
         if not depends_on_time(inner):
             raise self.source.error("laplace needs a measure in t, such as reliability", measure.at)

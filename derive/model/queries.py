@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from derive.algebra.expression import ONE, Expr
+from derive.algebra.expression import ONE, Expr, Op, walk
 from derive.model.model import Reward
 
 States = frozenset[int]
@@ -65,12 +65,14 @@ class Step:
     """p_ij: from a fresh start in `source`, the chance of next entering `target` through just the states `via`.
 
     With `timed` it is m_ij: the expected duration of that step, counting 0 when another is taken.
+    With `fresh`, an entry into `target` counts only if no clock goes on running.
     """
 
     source: int
     target: int
     via: States
     timed: bool = False
+    fresh: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,3 +89,19 @@ class Derivative:
 
 
 Query = LongRun | Total | Variance | Reach | AtTime | Discounted | Step | Sojourn | Derivative
+
+
+def is_query(expr: Expr) -> bool:
+    return expr.op is Op.LEAF and isinstance(expr.data, Query)
+
+
+def queries_in(*measures: Expr) -> list[Query]:
+    """Every query of the measures, with those inside derivatives."""
+    found: list[Query] = [current.data for current in walk(measures) if is_query(current)]
+    return found + [
+        inner for query in found if isinstance(query, Derivative) for inner in queries_in(query.measure)
+    ]
+
+
+def holds_time(*measures: Expr) -> bool:
+    return any(isinstance(query, AtTime) for query in queries_in(*measures))

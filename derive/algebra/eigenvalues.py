@@ -1,0 +1,72 @@
+"""Eigenvalues of a small matrix of rational functions, exactly."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from derive.algebra.budget import Meter, OverBudget
+from derive.algebra.expression import ZERO, Expr, Op, symbol
+from derive.algebra.functions import call, sqrt
+from derive.algebra.polynomials import (
+    Polynomial,
+    coefficients_in,
+    common_denominator,
+    normal,
+    times,
+    to_ratios,
+)
+from derive.algebra.signs import sign_of
+
+_VARIABLE = symbol("#x")
+
+
+def eigenvalues(matrix: Sequence[Sequence[Expr]], ranges: Mapping[str, str]) -> list[Expr] | None:
+    """Each as often as it occurs, for a matrix with no positive entry off its diagonal. None without a closed form."""
+    size, meter = len(matrix), Meter()
+    shifted = [
+        entry - (_VARIABLE if i == j else ZERO) for i, row in enumerate(matrix) for j, entry in enumerate(row)
+    ]
+    try:
+        ratios = to_ratios(shifted, meter)
+        rows = [common_denominator(ratios[i * size : (i + 1) * size], meter)[0] for i in range(size)]
+        factors = _determinant(rows, meter).factor()[1]
+    except OverBudget:
+        return None
+    ring = ratios[0].ring
+    # A birth-and-death cycle has real eigenvalues; it has a symmetric pattern with size - 1 links.
+    links = {(i, j) for i in range(size) for j in range(size) if i != j and matrix[i][j] is not ZERO}
+    real = len(links) == 2 * (size - 1) and all((j, i) in links for i, j in links)
+    values: list[Expr] = []
+    for factor, multiplicity in factors:
+        coefficients = [ring.expression(part) for part in coefficients_in(factor, ring.index[_VARIABLE])]
+        if (roots := _roots(coefficients, ranges, real)) is None:
+            return None
+        values += [root for root in roots for _ in range(int(multiplicity))]
+    return values
+
+
+def _roots(coefficients: list[Expr], ranges: Mapping[str, str], real: bool) -> list[Expr] | None:
+    if len(coefficients) <= 2:
+        return [normal(-coefficients[0] / coefficients[1])] if len(coefficients) == 2 else []
+    if len(coefficients) == 3:
+        c, b, a = coefficients
+        discriminant = normal(b**2 - 4 * a * c)
+        if real or sign_of(discriminant, ranges) == 1:
+            return [(-b + way * sqrt(discriminant)) / (2 * a) for way in (-1, 1)]
+    if all(part.op is Op.NUMBER for part in coefficients):
+        return [call("eigenvalue", k, *coefficients) for k in range(len(coefficients) - 1)]
+    return None
+
+
+def _determinant(rows: list[list[Polynomial]], meter: Meter) -> Polynomial:
+    """By Bareiss's elimination. No pivot is zero, since each is a characteristic polynomial."""
+    previous = None
+    while len(rows) > 1:
+        (pivot, *top), *rest = rows
+        meter.spend(math.prod(map(len, (rest, top))))
+        rows = [
+            [times(pivot, b, meter) - times(row[0], a, meter) for a, b in zip(top, row[1:])] for row in rest
+        ]
+        if previous is not None:
+            rows = [[entry / previous for entry in row] for row in rows]
+        previous = pivot
+    return rows[0][0]

@@ -1,0 +1,121 @@
+"""The exact inverse Laplace transform of a proper rational function, as a sum of residues.
+
+Linear and quadratic factors of the denominator give exponentials, sines and cosines. Any other factor gives
+a sum over its roots. A repeated factor brings powers of t.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from derive.algebra.budget import Meter
+from derive.algebra.expression import ONE, ZERO, Expr, Op, add, fold, replace, walk
+from derive.algebra.functions import ROOT, call, exp, sqrt
+from derive.algebra.polynomials import Polynomial, Ratio, coefficients_in, to_ratio
+from derive.algebra.signs import sign_of
+
+Pair = tuple[Expr, Expr]  # u + v*w, where w is the square root of a known value
+
+_FACTORING_COST_PER_TERM = 2_000
+
+
+def inverse_laplace(transform: Ratio, variable: Expr, time: Expr, ranges: Mapping[str, str]) -> Expr:
+    if transform.numerator.is_zero():
+        return ZERO
+    ring, meter = transform.ring, Meter()
+    position = ring.index[variable]
+
+    def in_root(polynomial: Polynomial) -> Expr:
+        parts = [Ratio(ring, part, ring.one).held() for part in coefficients_in(polynomial, position)]
+        return add(*reversed([part * ROOT**k for k, part in enumerate(parts)]))
+
+    def series(polynomial: Polynomial, first: int, count: int) -> list[Expr]:
+        """Taylor coefficients at the root."""
+        found = []
+        for k in range(first + count):
+            found.append(in_root(polynomial) / math.factorial(k) if k >= first else ZERO)
+            polynomial = polynomial.derivative(position)
+        return found[first:]
+
+    meter.spend(_FACTORING_COST_PER_TERM * len(transform.denominator))
+    factors = [(f, int(m)) for f, m in transform.denominator.factor()[1] if f.degrees()[position]]
+    terms = []
+    for factor, count in sorted(
+        factors, key=lambda pair: (pair[0].degrees()[position], len(pair[0]), str(pair[0]))
+    ):
+        # D has a zero of order `count` at the root, so its series starts there.
+        laurent = _quotient(
+            series(transform.numerator, 0, count), series(transform.denominator, count, count)
+        )
+        weights = [
+            (part, time ** (count - 1 - k) / math.factorial(count - 1 - k)) for k, part in enumerate(laurent)
+        ]
+        coefficients = [Ratio(ring, part, ring.one).held() for part in coefficients_in(factor, position)]
+        if len(coefficients) == 2:
+            root = _lowest(-coefficients[0] / coefficients[1], meter)
+            amplitudes = (
+                _lowest(replace(part, {ROOT: root}), meter) * power for part, power in weights[::-1]
+            )
+            terms.append(add(*amplitudes) * exp(root * time))
+        elif len(coefficients) == 3:
+            terms.append(_two_roots(coefficients, weights[::-1], time, ranges, meter))
+        else:
+            amplitude = add(*(part * power for part, power in weights[::-1]))
+            terms.append(call("rootsum", in_root(factor), amplitude * exp(ROOT * time)))
+    return add(*terms)
+
+
+def _lowest(expr: Expr, meter: Meter) -> Expr:
+    return to_ratio(expr, meter).held()
+
+
+def _quotient(top: Sequence[Expr], bottom: Sequence[Expr]) -> list[Expr]:
+    result: list[Expr] = []
+    for k, coefficient in enumerate(top):
+        result.append((coefficient - add(*(result[j] * bottom[k - j] for j in range(k)))) / bottom[0])
+    return result
+
+
+def _two_roots(
+    coefficients: list[Expr], weights: list[Pair], time: Expr, ranges: Mapping[str, str], meter: Meter
+) -> Expr:
+    """The roots are centre +- scale*sqrt(discriminant)."""
+    c, b, a = coefficients
+    discriminant = _lowest(b**2 - 4 * a * c, meter)
+    centre, scale = _lowest(-b / (2 * a), meter), _lowest(1 / (2 * a), meter)
+    pairs = [(_at_root(part, (centre, scale), discriminant, meter), power) for part, power in weights]
+    even = add(*(u * power for (u, _), power in pairs))
+    odd = add(*(_lowest(v * discriminant, meter) * power for (_, v), power in pairs))
+    if sign_of(to_ratio(discriminant).expression(), ranges) == -1:
+        root = sqrt(_lowest(-discriminant, meter))
+        angle = scale * root * time
+        return 2 * exp(centre * time) * (even * call("cos", angle) + odd / root * call("sin", angle))
+    root = sqrt(discriminant)
+    return add(*((even + way * odd / root) * exp((centre + way * scale * root) * time) for way in (1, -1)))
+
+
+def _at_root(expr: Expr, root: Pair, square: Expr, meter: Meter) -> Pair:
+    """The value of a rational function of ROOT, in the field of the pairs."""
+    varying = {ROOT}
+    varying.update(current for current in walk([expr]) if any(arg in varying for arg in current.args))
+
+    def product(x: Pair, y: Pair) -> Pair:
+        return _lowest(x[0] * y[0] + x[1] * y[1] * square, meter), _lowest(x[0] * y[1] + x[1] * y[0], meter)
+
+    def visit(current: Expr, args: list[Pair]) -> Pair:
+        if not args:
+            return root if current is ROOT else (current, ZERO)
+        if current.op is Op.ADD:
+            return add(*(u for u, _ in args)), add(*(v for _, v in args))
+        if current.op is Op.DIV:
+            u, v = args[1]
+            norm = _lowest(u * u - v * v * square, meter)
+            args = [args[0], (u / norm, -v / norm)]
+        elif current.op is Op.POW:
+            args = [args[0]] * int(current.args[1].data)
+        result = ONE, ZERO
+        for factor in args:
+            result = product(result, factor)
+        return result
+
+    u, v = fold([expr], visit, lambda current: current not in varying)[0]
+    return _lowest(u, meter), _lowest(v, meter)

@@ -1,0 +1,20 @@
+"""A measure's value as the kind of number that was asked for."""
+
+import warnings
+from typing import Any
+
+from derive.algebra.expression import Expr
+from derive.errors import InputError, ModelWarning
+from derive.model.model import StateModel
+from derive.result.evaluation import evaluate, evaluate_exactly
+
+
+def evaluate_measure(model: StateModel, measure: Expr, exact: bool, digits: int | None) -> Any:
+    if exact and digits:
+        raise InputError("give `exact` or `digits`, not both")
+    if exact:
+        return evaluate_exactly(model, measure)
+    (value,) = evaluate(model, [measure], digits)
+    if value.error and (digits or value.error > 1e-10 * abs(float(value))):
+        warnings.warn(f"the value has an estimated error of {value.error:.1e}", ModelWarning, stacklevel=3)
+    return value.precise(digits) if digits else float(value)

@@ -1,0 +1,66 @@
+"""The `derive` command. Each module in commands/ is one subcommand, imported only when it is needed."""
+
+import importlib
+import os
+import pkgutil
+import sys
+from typing import Any
+
+import click
+
+from derive.cli import commands
+from derive.cli.terminal import plain_warnings, progress_bars
+from derive.errors import DeriveError
+
+_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with progress_bars(), plain_warnings():
+                return super().invoke(ctx)
+        except DeriveError as error:
+            click.echo(f"error: {error}", err=True)
+            ctx.exit(error.exit_status)
+        except (MemoryError, RecursionError) as error:
+            lacking = "memory" if isinstance(error, MemoryError) else "stack"
+            click.echo(f"error: this work needs more {lacking} than there is", err=True)
+            ctx.exit(3)
+        except KeyboardInterrupt:
+            click.echo("interrupted", err=True)
+            ctx.exit(_INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(package_name="derive-reliability", prog_name="derive")
+def cli() -> None:
+    """Exact closed forms for the reliability of repairable systems.
+
+    MODEL is a model file (YAML, CSV, PRISM or JANI) or the name of a bundled paper.
+
+    \b
+    derive new pump.yaml                  write a starter model
+    derive solve pump.yaml                its availability and MTSF as formulas
+    derive verify active_parallel         check a paper's published results
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A console that cannot show λ should not stop the command.
+        getattr(stream, "reconfigure", lambda errors: None)(errors="backslashreplace")
+    # Threads cost more than they give on the small matrices here.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    cli(prog_name="derive")

@@ -1,0 +1,101 @@
+"""The options that commands share."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from derive.bounds import DEFAULTS, limits
+from derive.cli.terminal import warn
+from derive.errors import InputError, Place
+
+if TYPE_CHECKING:
+    from derive.model.model import StateModel
+
+MEASURE = Place("-m")
+
+measure_option = click.option(
+    "-m", "--measure", "measures", multiple=True, metavar="MEASURE",
+    help="A measure's name or expression; repeatable. [default: availability, MTSF and the model's own]",
+)  # fmt: skip
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON value and nothing else.")
+
+_MODEL_OPTIONS = [
+    ("--const", "NAME=N", "Change a constant, such as n=10."),
+    ("--clock", "NAME=DIST", "Give a clock a distribution, such as 'g=erlang(2, mu)'."),
+    ("--set", "NAME=VALUE", "Give a parameter, or t, a value."),
+    ("--up", "STATES", "The working states of a CSV model, or the label for them in a PRISM model."),
+    ("--initial", "STATE", "The initial state of a CSV model."),
+    ("--limit", "NAME=N", f"Change a limit: {', '.join(DEFAULTS)}."),
+]
+
+
+@dataclass(frozen=True)
+class Settings:
+    constants: dict[str, Any]
+    clocks: dict[str, str]
+    values: dict[str, str]
+    up: list[str]
+    initial: str | None
+
+    def load(self, source: str) -> "StateModel":
+        """The model with the options applied. Its warnings go to standard error."""
+        from derive.model.loading import load_model
+        from derive.model.values import with_values
+
+        model = load_model(source, self.constants, self.clocks, self.up or None, self.initial)
+        for warning in model.warnings:
+            warn(f"{source}: {warning}")
+        return with_values(model, self.values, Place("--set"))
+
+
+def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds the options that shape a model. The command gets them as `settings`, and runs under the limits."""
+
+    @wraps(command)
+    def with_settings(**given: Any) -> Any:
+        const, clock, values, up, initial, limit = (given.pop(flag[2:]) for flag, _, _ in _MODEL_OPTIONS)
+        if len(initial) > 1:
+            raise InputError("a model has one initial state", Place("--initial"))
+        pairs = assignments(clock, "--clock"), assignments(values, "--set")
+        settings = Settings(_numbers(const, "--const"), *pairs, list(up), initial[0] if initial else None)
+        with limits(**_limits(limit)):
+            return command(settings=settings, **given)
+
+    for flag, metavar, about in reversed(_MODEL_OPTIONS):
+        with_settings = click.option(flag, multiple=True, metavar=metavar, help=about)(with_settings)
+    return with_settings
+
+
+def assignments(texts: Iterable[str], flag: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise InputError(f"expected NAME=VALUE, not '{text}'", Place(flag))
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{name} is given two values", Place(flag))
+    return found
+
+
+def _numbers(texts: Iterable[str], flag: str) -> dict[str, int | float]:
+    found = {}
+    for name, text in assignments(texts, flag).items():
+        try:
+            value = int(text) if text.lstrip("+-").isdigit() else float(text)
+            found[name] = int(value) if int(value) == value else value
+        except (ValueError, OverflowError):
+            raise InputError(f"{name} must be a number, not '{text}'", Place(flag)) from None
+    return found
+
+
+def _limits(texts: Iterable[str]) -> dict[str, int]:
+    return {name: int(value) for name, value in _numbers(texts, "--limit").items()}
+
+
+def chosen_measures(model: "StateModel", measures: Iterable[str]) -> list[str]:
+    from derive.model.measures import usual_measures
+
+    return list(dict.fromkeys(measures)) or usual_measures(model)

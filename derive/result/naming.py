@@ -1,0 +1,86 @@
+"""Names for the parts of formulas: N1 and D1, and x1, x2, ... in nested forms. None is a model's own name."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from derive.algebra.expression import Expr, Op, named, rebuild, walk
+from derive.algebra.functions import ROOT
+from derive.model.model import StateModel
+from derive.syntax.names import GREEK, key
+
+_DEEPEST = 8
+
+
+def free_letter(model: StateModel, *choices: str) -> str:
+    """The first letter that, with a number after it, cannot be one of the model's names."""
+    taken = [key(name) for name in model.names()]
+    longer = (choices[0] + "x" * count for count in range(1, len(taken) + 2))
+    return next(c for c in (*choices, *longer) if not any(re.match(rf"{c}\d", name) for name in taken))
+
+
+def letter_latex(letter: str) -> str:
+    return (
+        f"\\{letter}" if letter in GREEK.values() else letter if len(letter) == 1 else rf"\mathit{{{letter}}}"
+    )
+
+
+def numbered(letter: str, index: int | str, value: Expr) -> Expr:
+    return named(f"{letter}{index}", value, f"{letter_latex(letter)}_{{{index}}}")
+
+
+def parts_of(*roots: Expr) -> list[Expr]:
+    """The named parts, each after those that it uses."""
+    return [current for current in walk(roots) if current.op is Op.NAMED]
+
+
+class Names:
+    """The names given in one set of results, so that a part which occurs twice is named once."""
+
+    def __init__(self, model: StateModel) -> None:
+        self._top, self._bottom = free_letter(model, "N", "P", "A"), free_letter(model, "D", "Q", "B")
+        self._step = free_letter(model, "x", "y", "w")
+        self._count = self._steps = 0
+        self._fractions: dict[tuple[Expr, Expr], Expr] = {}
+        self._denominators: dict[Expr, Expr] = {}
+        self._shown: dict[Expr, Expr] = {}
+
+    def has_denominator(self, bottom: Expr) -> bool:
+        return bottom in self._denominators
+
+    def fraction(self, top: Expr, bottom: Expr) -> Expr:
+        if (top, bottom) not in self._fractions:
+            self._count += 1
+            shared = self._denominators.setdefault(bottom, numbered(self._bottom, self._count, bottom))
+            self._fractions[top, bottom] = numbered(self._top, self._count, top) / shared
+        return self._fractions[top, bottom]
+
+    def nested(self, root: Expr) -> Expr:
+        """The expression with a name for each part that is used twice or lies too deep to print."""
+        order = walk([root], lambda current: current in self._shown or current.op is Op.NAMED)
+        shown = {current: self._shown.get(current, current) for current in order}
+        fresh = [c for c in order if c.args and c not in self._shown and c.op not in (Op.NAMED, Op.CLOCK)]
+        uses = Counter(arg for current in fresh for arg in current.args)
+        depth: Counter[Expr] = Counter()
+        bound = {ROOT}
+        for current in fresh:
+            value = rebuild(current, [shown[arg] for arg in current.args])
+            depth[current] = 1 + max(depth[arg] for arg in current.args)
+            if current.data != "rootsum" and not bound.isdisjoint(current.args):
+                bound.add(current)  # it has a meaning only inside its sum over roots
+            elif current is not root and (
+                depth[current] >= _DEEPEST or (uses[current] > 1 and _is_long(value))
+            ):
+                self._steps += 1
+                value = self._shown[current] = numbered(self._step, self._steps, value)
+                depth[current] = 0
+            shown[current] = value
+        return shown[root]
+
+
+def _is_long(value: Expr) -> bool:
+    return value.op is Op.DIV or _size(value.args) > 3
+
+
+def _size(args: Iterable[Expr]) -> int:
+    return sum(1 if arg.op in (Op.NAMED, Op.CLOCK) or not arg.args else _size(arg.args) for arg in args)

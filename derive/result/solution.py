@@ -1,0 +1,195 @@
+"""Measures solved together, so that they share eliminations and the names of their parts."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, fold, named, rebuild, walk, without_names
+from derive.algebra.polynomials import Ratio, is_held, to_ratio
+from derive.algebra.transforms import spell_out
+from derive.bounds import limit, limits
+from derive.errors import InputError, Place, did_you_mean
+from derive.model.measures import bind
+from derive.model.model import StateModel
+from derive.model.queries import LongRun, Total, holds_time, is_query
+from derive.result.kernel import Kernel
+from derive.result.naming import Names, parts_of
+from derive.result.paper import PaperForms
+from derive.result.tidy import expanded, factored, oriented, tidy_within
+from derive.solve.program import Program
+from derive.solve.symbolic import Solver
+
+FORMS = ("auto", "expanded", "paper", "nested")
+
+_LONGEST_INLINE = 7  # terms of N and D together
+_LONGEST_WITH_CLOCKS = 40  # past this, the papers' form reads better
+_TRIAL_BUDGET = 3
+
+NESTED_NOTE = "nested form: expanding it is past the budget, which --limit budget=N and --limit terms=N raise"
+
+
+class Solution:
+    """One measure. Each view of it is worked out on first use."""
+
+    def __init__(self, batch: "Batch", name: str, measure: Expr) -> None:
+        self.batch, self.model = batch, batch.model
+        self.name = name  # as it was typed
+        self.measure = measure  # over queries
+
+    def work_out(self) -> None:
+        """Do the solving now, under the limits of the moment, so that a refusal comes at once."""
+        if self.in_time or self.batch.form == "nested" or self.batch.uses_paper_form:
+            _ = self.expr
+        else:
+            _ = self.ratio
+
+    @cached_property
+    def ratio(self) -> Ratio | None:
+        """N/D in lowest terms; None for a nested form or an infinite mean."""
+        if self.batch.form == "nested":
+            return None
+        closed = self.batch.lowest(self.measure)
+        return to_ratio(closed) if is_held(closed) or closed.op is Op.NUMBER else None
+
+    @property
+    def expr(self) -> Expr:
+        """The form to print. Its NAMED nodes are the parts, which `parts` lists."""
+        return self.batch.shown[self]
+
+    @property
+    def parts(self) -> list[Expr]:
+        return parts_of(self.expr)
+
+    @property
+    def nested(self) -> bool:
+        """Whether the printed form is the recorded elimination."""
+        return not self.batch.recorded.isdisjoint(walk([self.expr]))
+
+    @property
+    def in_time(self) -> bool:
+        return holds_time(self.measure)
+
+    @property
+    def in_paper_symbols(self) -> bool:
+        return not self.batch.in_paper_symbols.isdisjoint(walk([self.expr]))
+
+
+class Batch:
+    def __init__(self, model: StateModel, measures: dict[str, Expr], form: str) -> None:
+        self.model, self.form = model, form
+        self.solutions = [Solution(self, name, measure) for name, measure in measures.items()]
+        self.solver, self.names = Solver(model), Names(model)
+        self.recorded: set[Expr] = set()
+        self.in_paper_symbols: set[Expr] = set()
+        self._lowest: dict[Expr, Expr] = {}
+        self._presented: dict[Expr, Expr] = {}
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        return Kernel(self.model, self.names)
+
+    @cached_property
+    def _paper(self) -> PaperForms | None:
+        return PaperForms(self.kernel) if self.form == "paper" or self._reads_better_as_paper() else None
+
+    @property
+    def uses_paper_form(self) -> bool:
+        return self._paper is not None
+
+    @cached_property
+    def _program(self) -> Program:
+        return Program(self.model)
+
+    def lowest(self, measure: Expr) -> Expr:
+        """One held ratio if the budget allows, and else whatever the solver gave."""
+        while measure.op is Op.NAMED:
+            measure = measure.args[0]
+        if measure not in self._lowest:
+            self.solver.prepare([solution.measure for solution in self.solutions])
+            closed = self.solver.closed(measure)
+            self._lowest[measure] = closed if closed is INFINITY else self.solver.lowest(closed)
+        return self._lowest[measure]
+
+    @cached_property
+    def shown(self) -> dict[Solution, Expr]:
+        # The papers number the MTSF first.
+        ordered = sorted(self.solutions, key=lambda solution: solution.name != "MTSF")
+        shown = {solution: self._present(solution.measure) for solution in ordered}
+        return {s: form.args[0] if s.measure.op is form.op is Op.NAMED else form for s, form in shown.items()}
+
+    def _reads_better_as_paper(self) -> bool:
+        measures = [solution.measure for solution in self.solutions]
+        queries = [c for c in walk(measures) if is_query(c) and isinstance(c.data, LongRun | Total)]
+        if (
+            self.form != "auto"
+            or not queries
+            or all(c.data[1] == "exponential" for c in self.model.clocks.values())
+        ):
+            return False
+        with limits(budget=min(limit("budget"), _TRIAL_BUDGET)):
+            trial = Solver(self.model)
+            answers = trial.closed_all(queries)
+        return bool(trial.over_budget) or any(
+            is_held(a) and sum(a.data.terms) > _LONGEST_WITH_CLOCKS for a in answers
+        )
+
+    def _present(self, measure: Expr) -> Expr:
+        if measure not in self._presented:
+            if measure.op is Op.NAMED:
+                form = named(measure.data[0], self._present(measure.args[0]), measure.data[1])
+            elif self._keeps_its_shape(measure):
+                form = fold([measure], self._piece, lambda current: current.op is Op.NAMED)[0]
+            else:
+                form = self._whole(measure)
+            self._presented[measure] = form
+        return self._presented[measure]
+
+    def _keeps_its_shape(self, measure: Expr) -> bool:
+        """A profit stays C0*A - C1*B."""
+        nodes = walk([measure])
+        if self.form == "expanded" or is_query(measure) or not any(map(is_query, nodes)):
+            return False
+        is_priced = measure.op is Op.ADD and any(current.op is Op.SYMBOL for current in nodes)
+        return is_priced or self.uses_paper_form or any(current.op is Op.NAMED for current in nodes)
+
+    def _piece(self, current: Expr, args: list[Expr]) -> Expr:
+        if current.op is Op.NAMED or is_query(current):
+            return self._present(current)
+        if current.op is Op.SYMBOL:
+            return self.model.fixed.get(current.data, current)
+        piece = rebuild(current, args)
+        return spell_out(piece) if current.op is Op.CALL else piece
+
+    def _whole(self, measure: Expr) -> Expr:
+        is_plain = is_query(measure) and isinstance(measure.data, LongRun | Total)
+        if is_plain and self._paper and (parts := self._paper.of(measure.data)):
+            top, bottom = parts
+            if top is ZERO or top is bottom:
+                return top / bottom
+            form = self.names.nested(top) if bottom is ONE else self.names.fraction(top, bottom)
+            self.in_paper_symbols.add(form)
+            return form
+        if holds_time(measure):
+            return self.names.nested(tidy_within(without_names(self.solver.closed(measure))))
+        closed = (
+            spell_out(self._program.answer([measure])[0]) if self.form == "nested" else self.lowest(measure)
+        )
+        if is_held(closed):
+            return self._fraction(closed.data)
+        form = self.names.nested(tidy_within(without_names(closed)))
+        if form.args:
+            self.recorded.add(form)
+        return form
+
+    def _fraction(self, ratio: Ratio) -> Expr:
+        write = expanded if self.form == "expanded" else factored
+        top, bottom = (tidy_within(write(ratio.ring, part)) for part in oriented(ratio))
+        is_short = sum(ratio.terms) <= _LONGEST_INLINE and not self.names.has_denominator(bottom)
+        return top / bottom if is_short or bottom.op is Op.NUMBER else self.names.fraction(top, bottom)
+
+
+def solve(
+    model: StateModel, measures: Sequence[str], form: str = "auto", place: Place | None = None
+) -> list[Solution]:
+    if form not in FORMS:
+        raise InputError(f"unknown form '{form}'", mend=did_you_mean(form, FORMS))
+    return Batch(model, {name: bind(model, name, place) for name in measures}, form).solutions

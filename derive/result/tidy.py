@@ -1,0 +1,103 @@
+"""Ratios as a person would print them: factors pulled out, a positive denominator, a stable order."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from derive.algebra.balls import evaluate, working_precision
+from derive.algebra.expression import Expr, Op, add, mul, number, replace, rewrite, symbols_in, walk
+from derive.algebra.functions import GENERAL, clock
+from derive.algebra.polynomials import Polynomial, Ratio, Ring, is_held
+from derive.errors import DeriveError
+
+_MOST_TERMS_TO_FACTOR = 4000
+
+Factors = list[tuple[Polynomial, int]]
+
+
+def oriented(ratio: Ratio) -> tuple[Polynomial, Polynomial]:
+    """N and D, with D positive. Where its sign varies, it is positive at one sample point."""
+    sign = _sign(ratio.ring, ratio.denominator)
+    return sign * ratio.numerator, sign * ratio.denominator
+
+
+def expanded(ring: Ring, polynomial: Polynomial) -> Expr:
+    """The sum of the terms, starting with a positive one."""
+    terms = ring.terms(polynomial)
+    if terms and terms[0][1] < 0:
+        terms.reverse()
+    first = next((i for i, (_, factor) in enumerate(terms) if factor > 0), 0)
+    terms = terms[first : first + 1] + terms[:first] + terms[first + 1 :]
+    return add(*(ring.term(powers, factor) for powers, factor in terms))
+
+
+def factors_of(polynomial: Polynomial) -> tuple[int, Factors]:
+    """A constant and factors: all of them where that is shorter, else only the common monomial."""
+    monomial = polynomial.term_content()
+    rest = polynomial / monomial
+    constant = int(monomial.leading_coefficient())
+    simple: Factors = [(monomial / constant, 1)]
+    if 2 < len(rest) <= _MOST_TERMS_TO_FACTOR:
+        sign, factors = rest.factor()
+        if len(factors) + factors[0][1] > 2 and sum(len(factor) for factor, _ in factors) <= len(rest) + 1:
+            factors.sort(
+                key=lambda pair: (len(pair[0]), [[-k for k in powers] for powers in pair[0].monoms()])
+            )
+            return constant * int(sign), simple + [(factor, int(power)) for factor, power in factors]
+    return constant, [*simple, (rest, 1)]
+
+
+def factored(ring: Ring, polynomial: Polynomial) -> Expr:
+    if polynomial.is_zero():
+        return number(0)
+    constant, factors = factors_of(polynomial)
+    signs = [_sign(ring, factor) for factor, _ in factors]
+    for sign, (_, power) in zip(signs, factors):
+        constant *= sign**power
+    parts = [expanded(ring, sign * factor) ** power for sign, (factor, power) in zip(signs, factors)]
+    return mul(constant, *(inner for part in parts for inner in (part.args if part.op is Op.MUL else [part])))
+
+
+def tidy(ratio: Ratio) -> Expr:
+    top, bottom = oriented(ratio)
+    return factored(ratio.ring, top) / factored(ratio.ring, bottom)
+
+
+def tidy_within(expr: Expr) -> Expr:
+    """The expression with each held ratio printed tidily."""
+    return rewrite(expr, lambda current: tidy_within(tidy(current.data)) if is_held(current) else current)
+
+
+def _sign(ring: Ring, polynomial: Polynomial) -> int:
+    signs = {1 if factor > 0 else -1 for factor in polynomial.coeffs()}
+    if len(signs) == 1:
+        return signs.pop()
+    used = [generator for generator, degree in zip(ring.generators, polynomial.degrees()) if degree > 0]
+    try:
+        with working_precision(256):
+            point = dict(zip(used, evaluate(_with_sample_clocks(used), _sample(used))))
+            total = sum(_term(ring, point, powers, factor) for powers, factor in ring.terms(polynomial))
+    except (DeriveError, AttributeError):  # a part such as a bound root has no value of its own
+        return 1
+    return -1 if total.real < 0 else 1
+
+
+def _term(ring: Ring, point: Mapping[Expr, int], powers: tuple[int, ...], factor: int) -> int:
+    for generator, power in zip(ring.generators, powers):
+        factor = factor * point[generator] ** power if power else factor
+    return factor
+
+
+def _sample(generators: list[Expr]) -> dict[str, Fraction]:
+    """Small distinct values, which are in the range of rates and of probabilities."""
+    return {
+        name: Fraction(1, 3) - Fraction(k, 4 * k + 19)
+        for k, name in enumerate(sorted(symbols_in(*generators)))
+    }
+
+
+def _with_sample_clocks(generators: list[Expr]) -> list[Expr]:
+    general = [
+        current for current in walk(generators) if current.op is Op.CLOCK and current.data[1] == GENERAL
+    ]
+    samples = {current: clock(current.data[0], "exponential", number(1)) for current in general}
+    return [replace(generator, samples) for generator in generators]

@@ -1,0 +1,103 @@
+"""Stationary weights of a large chain in machine numbers, each to nearly full relative accuracy.
+
+This is the elimination of elimination.py on a dense window that slides along a narrow ordering of the
+states, a block at a time, so that most of the work is matrix products of numbers that are all positive.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from derive import progress
+from derive.bounds import enforce
+
+_BLOCK = 48
+
+Array = Any
+
+
+def machine_weights(rates: Sequence[Mapping[int, float]]) -> tuple[Array, Array] | None:
+    """Mantissas and binary exponents. None if a number on the way is too small for the machine."""
+    sources = np.repeat(np.arange(len(rates)), [len(row) for row in rates])
+    targets = np.fromiter((target for row in rates for target in row), int)
+    values = np.fromiter((rate for row in rates for rate in row.values()), float)
+    position = _positions(len(rates), sources, targets)
+    for kind in (np.float64, np.longdouble):
+        with np.errstate(all="ignore"):
+            panels = _eliminate(len(rates), position[sources], position[targets], values.astype(kind))
+            if panels is not None:
+                mantissas, exponents = _substitute_back(len(rates), panels, kind)
+                return mantissas[position].astype(float), exponents[position]
+    return None
+
+
+def _positions(size: int, sources: Array, targets: Array) -> Array:
+    """State 0 goes last and outside the band, since every exit of an absorbing chain leads to it."""
+    inner = (sources > 0) & (targets > 0)
+    pattern = csr_array(
+        (np.ones(inner.sum()), (sources[inner] - 1, targets[inner] - 1)), shape=(size - 1,) * 2
+    )
+    position = np.full(size, size - 1)
+    position[reverse_cuthill_mckee((pattern + pattern.T).tocsr(), symmetric_mode=True) + 1] = np.arange(
+        size - 1
+    )
+    return position
+
+
+def _eliminate(size: int, sources: Array, targets: Array, values: Array) -> list[Array] | None:
+    """Per block, the shares of the later states of the window, and of the last state, in each of its states."""
+    last = size - 1
+    low, high = np.minimum(sources, targets), np.maximum(sources, targets)
+    joins = np.where(high == last, low, high)  # an edge joins the window with this state
+    reach = np.arange(last)
+    np.maximum.at(reach, low, joins)
+    reach = np.maximum.accumulate(reach) + 1
+    enforce("states", float((reach - np.arange(last)).sum()) / 1000, "the memory for this chain, in states,")
+    order = np.argsort(joins, kind="stable")
+    sources, targets, values, joins = sources[order], targets[order], values[order], joins[order]
+    smallest = np.finfo(values.dtype).tiny * 2.0**60
+    window, end, panels = np.zeros((1, 1), values.dtype), 0, []
+    for start in range(0, last, _BLOCK):
+        progress.report("eliminating states", start, last)
+        count = min(_BLOCK, last - start)
+        new = slice(*np.searchsorted(joins, [end, reach[start + count - 1]]))
+        end = int(reach[start + count - 1])
+        window = _widened(window, end - start + 1)
+        rows, columns = (np.where(ends[new] == last, end, ends[new]) - start for ends in (sources, targets))
+        window[rows, columns] += values[new]
+        for k in range(count):
+            onward = window[k, k + 1 :]
+            shares = window[k + 1 :, k] = window[k + 1 :, k] / onward.sum()
+            window[k + 1 : count, k + 1 :] += shares[: count - k - 1, None] * onward
+            window[count:, k + 1 : count] += shares[count - k - 1 :, None] * onward[: count - k - 1]
+        panel = np.tril(window[:, :count], -1)
+        tiniest = [part[part > 0].min(initial=1) for part in (panel, np.triu(window[:count], 1))]
+        if not (np.isfinite(panel).all() and tiniest[0] * tiniest[1] > smallest):
+            return None
+        panels.append(panel)
+        window = window[count:, count:] + panel[count:] @ window[:count, count:]
+    return panels
+
+
+def _widened(window: Array, size: int) -> Array:
+    """The window with room for new states before the last."""
+    wider, kept = np.zeros((size, size), window.dtype), len(window) - 1
+    wider[:kept, :kept] = window[:-1, :-1]
+    wider[:kept, -1], wider[-1, :kept] = window[:-1, -1], window[-1, :-1]
+    return wider
+
+
+def _substitute_back(size: int, panels: list[Array], kind: Any) -> tuple[Array, Array]:
+    mantissas, exponents = np.ones(size, kind), np.zeros(size, np.int32)
+    for block, panel in reversed(list(enumerate(panels))):
+        states = np.append(block * _BLOCK + np.arange(len(panel) - 1), size - 1)
+        for k in reversed(range(panel.shape[1])):
+            terms, scales = np.frexp(panel[:, k] * mantissas[states])
+            scales += exponents[states]
+            top = scales[terms > 0].max()
+            mantissas[states[k]], more = np.frexp(np.ldexp(terms, scales - top).sum())
+            exponents[states[k]] = top + more
+    return mantissas, exponents
