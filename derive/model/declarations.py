@@ -40,6 +40,7 @@ class Declarations:
         self.clocks: dict[str, Expr] = {}
         self.variables: dict[str, int] = {}  # name -> position in a valuation
         self._declared: dict[str, tuple[str, str]] = {}  # key -> (kind, declared name)
+        self._values: dict[tuple[str, ...], Expr] = {}  # a long list of transitions repeats a few rates
 
     def declare(self, kind: str, written: str, place: Place | None) -> str:
         """Reserve a name and return it as results will spell it."""
@@ -51,6 +52,7 @@ class Declarations:
             other_kind, other = self._declared[key(name)]
             raise InputError(f"the {kind} '{written}' has the same name as the {other_kind} '{other}'", place)
         self._declared[key(name)] = kind, name
+        self._values.clear()
         return name
 
     def lookup(self, name: str) -> tuple[str, str]:
@@ -87,6 +89,7 @@ class Declarations:
             if isinstance(value, bool) or not hasattr(value, "__index__"):
                 raise InputError(f"the constant {name} must be an integer, not {value!r}", Place("--const"))
             self.constants[name] = int(value)
+            self._values.clear()
 
     def add_variable(self, name: str, place: Place | None = None) -> None:
         self.variables[self.declare("variable", name, place)] = len(self.variables)
@@ -142,7 +145,9 @@ class Declarations:
         return ModelScope(source, self, *kinds, infer=self.infer_parameters)
 
     def value(self, source: Source, *kinds: str) -> Expr:
-        return self.scope(source, *kinds).value(self.parse(source))
+        if (written := (source.text, *kinds)) not in self._values:
+            self._values[written] = self.scope(source, *kinds).value(self.parse(source))
+        return self._values[written]
 
     def number(self, source: Source, what: str) -> Fraction:
         value = self.value(source)
@@ -152,8 +157,10 @@ class Declarations:
 
     def integer(self, source: Source, what: str) -> int:
         value = self.number(source, what)
-        if value.denominator != 1:
-            raise InputError(f"{what} must be an integer, not {source.text}", source.place)
+        if value.denominator != 1 or abs(value) >= 10**18:
+            raise InputError(
+                f"{what} must be an integer of at most 18 digits, not {source.text}", source.place
+            )
         return int(value)
 
 

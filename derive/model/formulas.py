@@ -63,7 +63,7 @@ def _joined(parts: list[Callable[[Any], bool]], decisive: bool) -> Callable[[Any
 
 
 def _sum(*values: Value) -> Value:
-    denominators = {value.denominator for value in values if isinstance(value, Fraction)}
+    denominators = {_coefficient(value).denominator for value in values}
     enforce("digits", sum(map(_digits, denominators)), "the length of a sum")
     return plain(add(*values))
 
@@ -73,10 +73,15 @@ def _product(*values: Value) -> Value:
     return plain(mul(*values))
 
 
+def _coefficient(value: Value) -> int | Fraction:
+    if not isinstance(value, Expr):
+        return value
+    return value.args[0].data if value.op is Op.MUL and value.args[0].op is Op.NUMBER else 1
+
+
 def _digits(value: Value) -> float:
-    if isinstance(value, Expr):
-        return _digits(value.args[0].data) if value.op is Op.MUL and value.args[0].op is Op.NUMBER else 0
-    return math.log10(max(abs(value.numerator), value.denominator))
+    number = _coefficient(value)
+    return math.log10(max(abs(number.numerator), number.denominator))
 
 
 class Scope:

@@ -142,8 +142,8 @@ class _Reader:
                 names.add_constant(self._own_name(name), self._whole(value, f"the constant {name}"))
 
     def _whole(self, value: Value, what: str) -> int:
-        if isinstance(value, Expr | Fraction):
-            raise InputError(f"{what} must be an integer, not {as_expr(value)}")
+        if isinstance(value, Expr | Fraction) or abs(value) >= 2**63:
+            raise InputError(f"{what} must be a 64-bit integer, not {as_expr(value)}")
         return int(value)
 
     def _add_variable(self, name: str, span: range, starts: range) -> int:

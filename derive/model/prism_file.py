@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from derive.bounds import enforce, limit
-from derive.errors import DeriveError, InputError, Place, Refusal, located
+from derive.errors import DeriveError, InputError, Place, Refusal, did_you_mean, located
 from derive.model import storm_process
 from derive.model.choices import Choices
 from derive.model.jani_file import parse_jani, read_jani
@@ -20,8 +20,15 @@ from derive.syntax.plain import decimal
 
 _COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*')
 _TYPE = re.compile(r"\b(ctmc|stochastic|dtmc|probabilistic|mdp|nondeterministic|pta|pomdp|popta|smg)\b")
-_NUMBER = re.compile(r'"[^"\n]*"|(?<![\w])(?P<number>(?:\d*(?<!\.)\.\d+|\d+)(?:[eE][-+]?\d+)?)', re.ASCII)
+_NUMBER = re.compile(
+    r'"[^"\n]*"|(?<![\w])(?P<number>(?:\d*(?<!\.)\.\d+|\d+(?:\.(?!\.))?)(?:[eE][-+]?\d+)?)', re.ASCII
+)
 _FORMULA = re.compile(r"\bformula\s+(\w+)\s*=([^;]*)")
+_DECLARATION = re.compile(
+    r"\b(?:const(?:\s+(?:int|double|bool)\b)?|formula)\s+(\w+)"
+    r"|\b(\w+)\s*:\s*(?:\[|bool|int)"
+    r"|\bmodule\s+\w+\s*=\s*\w+\s*\[([^\]]*)"
+)
 _STAND_IN = "derive_number_"
 _TYPESET = str.maketrans({"→": "->", "−": "-", "–": "-", "“": '"', "”": '"', "’": "'", "′": "'"})
 
@@ -112,7 +119,14 @@ def _rejection(message: str, program: str, file: str, numbers: dict[str, str]) -
     found = re.search(r"(?:error at|[ ,]line) (\d+)", message)
     line = int(found[1]) if found and 0 < int(found[1]) <= program.count("\n") + 1 else None
     cause = re.sub(r"^.*?(error at \d+:\d+|line \d+): *|, here:$", "", message.strip().partition("\n")[0])
-    excerpt = restored(program.split("\n")[line - 1]).strip()[:100] if line and line > 1 else None
-    return InputError(
-        f"not valid PRISM: {restored(cause)}", Place(file, line), None, excerpt and f"    {excerpt}"
-    )
+    text = restored(program.split("\n")[line - 1]).strip() if line and line > 1 else ""
+    excerpt, place = f"    {text[:100]}" if text else None, Place(file, line)
+    # For an undeclared name, Storm only says what else it expected there.
+    declared = {
+        name for match in _DECLARATION.findall(program) for name in re.findall(r"\w+", "".join(match))
+    }
+    used = re.findall(r"\b[A-Za-z_]\w*\b(?! *\()", re.sub(r'"[^"]*"|^\[\w*\]', "", text))
+    if "->" in text and (unknown := [name for name in used if name not in {*declared, "true", "false"}]):
+        known = sorted(name for name in declared if not name.startswith(_STAND_IN))
+        return InputError(f"unknown name '{unknown[0]}'", place, did_you_mean(unknown[0], known), excerpt)
+    return InputError(f"not valid PRISM: {restored(cause)}", place, None, excerpt)

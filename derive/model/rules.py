@@ -68,8 +68,6 @@ def _variable(name: Item, bounds: Item, names: Declarations) -> range:
     if len(ends) != 2:
         raise bounds.error(f"'{source.text}' is not a range", "Write low..high, as in 0..n.")
     low, high = (names.integer(Source(end, source.place), "the end of a range") for end in ends)
-    if max(abs(low), abs(high)) >= 2**62:
-        raise bounds.error(f"the range '{source.text}' is too wide", "Its ends may have 18 digits at most.")
     if low > high:
         raise bounds.error(f"the range {low}..{high} of '{name.text('a variable')}' is empty")
     names.add_variable(name.text("a variable"), name.place)

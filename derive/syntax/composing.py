@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import yaml
 
-from derive.bounds import enforce
+from derive.bounds import enforce, exceeded
 from derive.errors import InputError, Place
 from derive.syntax.masking import mask, unmask, without_curly_quotes
 
@@ -22,7 +22,7 @@ class Node:
     text: str
     quoted: bool
     children: list["Node"]  # of a mapping: key, value, key, value, ...
-    size: int = 1  # nodes, with every alias spelled out
+    size: int = 1  # values, with every alias spelled out; a long text counts as several
 
 
 def compose(text: str, file: str) -> Node:
@@ -31,6 +31,8 @@ def compose(text: str, file: str) -> Node:
         for event in yaml.parse(mask(_TYPESET_BULLET.sub(r"\1-", text)), Loader=_LOADER):
             composer.take(event)
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in (error.problem or ""):  # libyaml looks ahead, and may notice first
+            raise exceeded("nesting", "the nesting of the file", Place(file)) from None
         raise _syntax_error(error, text.split("\n"), file) from None
     except yaml.YAMLError as error:
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}", Place(file)) from None
@@ -61,7 +63,10 @@ class _Composer:
         if isinstance(event, yaml.ScalarEvent):
             typed = unmask(event.value)
             text = typed if event.style else without_curly_quotes(typed)
-            self._add(Node("scalar", line, text, bool(event.style) or text != typed, []), event.anchor)
+            self._add(
+                Node("scalar", line, text, bool(event.style) or text != typed, [], 1 + len(text) // 10),
+                event.anchor,
+            )
         elif isinstance(event, yaml.CollectionStartEvent):
             enforce("nesting", len(self.open), "the nesting of the file", Place(self.file, line))
             kind = "list" if isinstance(event, yaml.SequenceStartEvent) else "mapping"

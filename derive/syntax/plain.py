@@ -1,6 +1,7 @@
 """Plain-text formulas and conditions, read into the common tree."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -9,7 +10,7 @@ from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 
-from derive.bounds import enforce
+from derive.bounds import enforce, exceeded, limit
 from derive.errors import located
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, depth
 
@@ -26,20 +27,17 @@ _CLOSER = dict(zip("([{", ")]}"))
 
 def decimal(text: str) -> Fraction:
     """The exact value of a decimal such as 0.1 or 1e-9."""
-    from decimal import Decimal
-
     mantissa, _, exponent = text.replace("−", "-").lower().partition("e")
-    enforce("digits", len(mantissa), "the length of a number")
-    power = int(Decimal(exponent or 0))
-    enforce("exponent", abs(power), f"the exponent of {text[:30]}")
-    return Fraction(Decimal(mantissa)) * Fraction(10) ** power
+    enforce("digits", len(text), "the length of a number")
+    enforce("exponent", abs(float(exponent or 0)), f"the exponent of {text[:30]}")
+    return Fraction(Decimal(f"{mantissa}e{exponent or 0}"))
 
 
 def parse(source: Source, functions: Container[str] = ()) -> Node:
     """A name before a bracket is a product unless it is in `functions` or has two arguments."""
     with located(source.place):
         try:
-            tokens = list(_parser().lex(source.text))
+            tokens = list(_tokens(source.text))
             if not tokens:
                 raise source.error("the formula is empty", 0)
             _retag(tokens, source, functions)
@@ -61,12 +59,28 @@ def parse(source: Source, functions: Container[str] = ()) -> Node:
     return tree
 
 
+def names_in(text: str) -> set[str]:
+    """Every name in a formula that `parse` accepts."""
+    return {token.value for token in _tokens(text) if token.type == "NAME"}
+
+
 class _Unreadable(Exception):
     """Carries the arguments of `Source.error` out of the tree builder, which has no source."""
 
 
 def _at(token: Token) -> int:
     return token.start_pos or 0
+
+
+def _tokens(text: str) -> Iterator[Token]:
+    """Refuses deep nesting as soon as it is seen, not after the whole text is read."""
+    deepest, brackets, signs = limit("nesting"), 0, 0
+    for token in _parser().lex(text):
+        brackets += (token.type == "_OPEN") - (token.type == "_CLOSE")
+        signs = signs + 1 if token.type in ("SIGN", "NOT") else 0
+        if brackets > deepest or signs > deepest:
+            raise exceeded("nesting", "the nesting of brackets and signs")
+        yield token
 
 
 def _retag(tokens: list[Token], source: Source, functions: Container[str]) -> None:
@@ -87,7 +101,6 @@ def _retag(tokens: list[Token], source: Source, functions: Container[str]) -> No
             )
         elif token.type == "_OPEN":
             opened.append(index)
-            enforce("nesting", len(opened), "the nesting of brackets")
         elif token.type == "_CLOSE":
             if not opened or _CLOSER[tokens[opened.pop()].value] != token.value:
                 raise source.error(f"'{token}' has no matching opening bracket", _at(token))
@@ -150,7 +163,10 @@ class _Builder(Transformer[Token, Node]):
                 mend = "Write a/(b*c) or (a/b)*c."
                 raise _Unreadable("it is unclear whether this factor is part of the divisor", item.at, mend)
             divided = operator in ("/", "÷")
-            factors = [_joined("/", (_joined("*", factors), item))] if divided else [*factors, item]
+            if divided:
+                factors = [_joined("/", (_joined("*", factors), item))]
+            else:
+                factors.append(item)
             operator = None
         return _joined("*", factors)
 

@@ -4,9 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -72,10 +72,10 @@ class Table:
     delimiter: str
 
     def find(self, *names: str) -> int | None:
-        """The column that has one of these headings: as spelled if there is one, else in any letter case."""
-        for form in (key, heading):
-            wanted = set(map(form, names))
-            found = [i for i, cell in enumerate(self.header) if form(cell.text) in wanted]
+        """The column of the first of these headings that is there: as spelled, or else in any case."""
+        forms: list[Callable[[str], str]] = [key, heading]
+        for name, form in product(names, forms):
+            found = [i for i, cell in enumerate(self.header) if form(cell.text) == form(name)]
             if len(found) > 1:
                 both = " and ".join(f"'{self.header[i].text}'" for i in found[:2])
                 raise InputError(

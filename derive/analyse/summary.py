@@ -1,0 +1,94 @@
+"""What a model holds, and what in its structure will shape the results."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from derive.algebra.expression import symbols_in
+from derive.algebra.text import distribution_text
+from derive.errors import listing
+from derive.model.measures import measure_names
+from derive.model.model import StateModel
+from derive.solve.classes import closed_classes
+from derive.solve.process import process_of
+from derive.syntax.names import key
+from derive.syntax.plain import names_in
+
+
+@dataclass(frozen=True)
+class Summary:
+    model: StateModel
+    classes: list[list[str]]  # the closed classes that can be reached
+    remarks: list[str]
+
+    def as_json(self) -> dict[str, Any]:
+        model = self.model
+        return {
+            "name": model.name,
+            "title": model.title,
+            "states": len(model.states),
+            "transitions": len(model.transitions),
+            "initial": {model.states[state]: str(chance) for state, chance in model.initial.items()},
+            "closed_classes": len(self.classes),
+            "tags": {tag: len(members) for tag, members in model.tags.items()},
+            "parameters": list(model.parameters),
+            "constants": dict(model.constants),
+            "variables": list(model.variables),
+            "clocks": {name: distribution_text(clock) for name, clock in model.clocks.items()},
+            "events": list(model.events),
+            "rewards": list(model.rewards),
+            "measures": measure_names(model),
+            "warnings": [*model.warnings, *self.remarks],
+        }
+
+    def as_text(self) -> str:
+        facts = self.as_json()
+        rows = {
+            "states": [f"{facts['states']:,}"],
+            "transitions": [f"{facts['transitions']:,}"],
+            "initial": [
+                name if chance == "1" else f"{name}: {chance}" for name, chance in facts["initial"].items()
+            ],
+            "tags": [f"{tag} ({count:,})" for tag, count in facts["tags"].items()],
+            **{
+                row: [f"{name} = {value}" for name, value in facts[row].items()]
+                for row in ("constants", "clocks")
+            },
+            **{row: facts[row] for row in ("variables", "parameters", "events", "rewards", "measures")},
+        }
+        title = " ".join(self.model.title.split())
+        head = f"{self.model.name} is valid" + (f": {title}" if title else ".")
+        return "\n".join(
+            [head, *(f"  {row:<12} {listing(items, 30)}" for row, items in rows.items() if items)]
+        )
+
+
+def summarise(model: StateModel) -> Summary:
+    process = process_of(model)  # this also checks the rates at any values that were set
+    successors = {state: {edge.target for edge in edges} for state, edges in enumerate(process.edges)}
+    classes = [[process.name(state) for state in members] for members in closed_classes(successors)]
+    return Summary(model, classes, [*_on_structure(model, set(process.owners), classes), *_on_names(model)])
+
+
+def _on_structure(model: StateModel, reached: set[int], classes: list[list[str]]) -> Iterator[str]:
+    if "up" not in model.tags:
+        yield "no state has the tag 'up', so there is no availability or MTSF; tag them, or give --up"
+    elif reached <= model.tags["up"]:
+        yield "every state that can be reached is up, so the MTSF is infinite"
+    elif model.tags["up"].isdisjoint(model.initial):
+        yield "the initial state is not up, so the MTSF is 0"
+    if len(classes) > 1:
+        examples = listing(members[0] for members in classes)
+        yield f"there are {len(classes)} closed classes (with {examples}); each counts by its probability"
+    elif len(classes[0]) == 1 and len(reached) > 1:
+        yield f"the state {classes[0][0]} is never left, so the long run is spent there"
+
+
+def _on_names(model: StateModel) -> Iterator[str]:
+    formulas = [*{edge.rate for edge in model.transitions}, *model.clocks.values(), *model.initial.values()]
+    formulas += {amount for reward in model.rewards.values() for part in reward for _, amount in part}
+    used = symbols_in(*formulas, *model.fixed.values())
+    # A measure may hold a parameter inside a query, where only its text shows it.
+    written = {key(name) for source in model.measures.values() for name in names_in(source.text)}
+    if unused := [name for name in model.parameters if name not in used and key(name) not in written]:
+        yield f"nothing uses the parameter {listing(unused)}"
