@@ -16,7 +16,7 @@ from derive.syntax.latex_symbols import flat, is_letter, take_symbol
 from derive.syntax.latex_tokens import Tokenizer, Vocabulary
 from derive.syntax.names import spelled
 from derive.syntax.plain import _at, _Builder, _Unreadable
-from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, depth
+from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, children, depth
 
 _FENCED = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
 _ONE = Number(Fraction(1))
@@ -98,7 +98,8 @@ class _LatexBuilder(_Builder):
     def fenced(self, bracket: Token, inside: Node) -> Node:
         if bracket in _FENCED:
             return Call(_FENCED[bracket], (inside,), at=_at(bracket))
-        return Operation("+", (inside,), inside.at) if _is_prod(inside) else inside
+        is_settled_by_them = _is_prod(inside) or _is_numeric_fraction(inside)
+        return Operation("+", (inside,), inside.at) if is_settled_by_them else inside
 
     def series(self, token: Token, index: Token, low: Node, high: Node, term: Node) -> Node:
         return Call(token.value[1:], (self.name(index), low, high, term), at=_at(token))
@@ -117,12 +118,15 @@ class _LatexBuilder(_Builder):
             if _is_prod(before):
                 mend = "Put brackets around the whole product, or around all that it multiplies."
                 raise _Unreadable(r"it is unclear whether this factor is part of the \prod", after.at, mend)
-            is_fraction = isinstance(after, Operation) and after.operator == "/"
-            parts = (before, *after.operands) if isinstance(after, Operation) else ()
-            if is_fraction and all(isinstance(part, Number) for part in parts):
+            if isinstance(before, Number) and _is_numeric_fraction(after):
                 mend = r"Put \cdot or + before the fraction."
                 raise _Unreadable("it is unclear whether this is a product or a mixed number", after.at, mend)
         return super().product(first, *rest)
+
+
+def _is_numeric_fraction(node: Node) -> bool:
+    is_fraction = isinstance(node, Operation) and node.operator == "/"
+    return is_fraction and all(isinstance(part, Number) for part in children(node))
 
 
 def _is_prod(node: Node | Token) -> bool:

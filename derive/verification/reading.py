@@ -60,8 +60,8 @@ class Reading:
         self.main = self._main(written, measure)
         for label in [name for name, part in self.parts.items() if part is self.main]:
             self._forget(label)
-        for name in self._in_order():
-            self._value(name)
+        for part in self.in_order()[:-1]:
+            self._value(lookup_key(part.name))
 
     @cached_property
     def expr(self) -> Expr:
@@ -137,18 +137,17 @@ class Reading:
     def _uses(self, part: Part) -> set[Part]:
         return set(filter(None, map(self.part_at, _nodes(part.tree))))
 
-    def _in_order(self) -> list[str]:
-        """The parts that the formula needs, each after those that it uses, so that reading need not recurse."""
+    def in_order(self) -> list[Part]:
+        """The parts that the formula needs, each after those that it uses, and last the formula itself."""
         needs, pending = {}, [self.main]
         while pending:
             if (part := pending.pop()) not in needs:
                 needs[part] = self._uses(part)
                 pending += needs[part]
         try:
-            order = list(TopologicalSorter(needs).static_order())
+            return list(TopologicalSorter(needs).static_order())
         except CycleError as error:
             raise _circular(error.args[1][0]) from None
-        return [lookup_key(part.name) for part in order if part is not self.main]
 
     def _value(self, name: str) -> Expr:
         if name not in self._values:

@@ -1,0 +1,177 @@
+"""Findings from the values of a wrong claim: its range, the cases in which it holds, the size of its error."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations, islice
+
+from derive.algebra.balls import Ball, evaluate, working_precision
+from derive.algebra.expression import Expr, Op, substitute, symbols_in, walk
+from derive.algebra.functions import clock
+from derive.algebra.text import to_text
+from derive.errors import DeriveError, listing
+from derive.model.model import StateModel
+from derive.model.queries import AtTime, LongRun, Reach, Sojourn, Step, Total, Variance, holds_time, time_in
+from derive.model.values import with_defaults
+from derive.verification.decision import Comparison
+from derive.verification.points import at_point, general_clocks
+from derive.verification.sampling import Sample, decimal_text, sample, value_text
+from derive.verification.verdict import Finding
+
+Given = dict[str, Fraction | Expr]
+
+_BITS = 100
+_DIGITS = 20
+_RANGE_POINTS = 6
+_MOST_WORK = 150_000  # nodes evaluated in the search for special cases
+
+
+def constant(comparison: Comparison) -> Iterator[Finding]:
+    if comparison.ratios and comparison.claimed.op is not Op.NUMBER:
+        claimed, derived = (ratio.held() for ratio in comparison.ratios)
+        if claimed.op is Op.NUMBER and derived.op is not Op.NUMBER:
+            message = f"The claim is identically {to_text(claimed)}, whatever the parameters."
+            yield Finding("constant", message, {"value": to_text(claimed)})
+
+
+def _ceiling(measure: Expr) -> float | None:
+    """1 for a probability and infinity for another measure that cannot be negative."""
+    while measure.op is Op.NAMED:
+        measure = measure.args[0]
+    query = measure.data
+    if isinstance(query, Reach) or (isinstance(query, Step) and not query.timed):
+        return 1
+    if isinstance(query, LongRun | AtTime | Total):
+        if query.reward != time_in(frozenset(state for state, _ in query.reward.states)):
+            return None
+        return float("inf") if isinstance(query, Total) or getattr(query, "accumulated", False) else 1
+    return float("inf") if isinstance(query, Step | Sojourn | Variance) else None
+
+
+@lru_cache(maxsize=1)
+def _at_example(comparison: Comparison, example: StateModel) -> Sample | None:
+    try:
+        return sample(with_defaults(example), comparison.claimed, comparison.derived, _BITS)
+    except DeriveError:
+        return None
+
+
+def _where(comparison: Comparison, point: StateModel) -> str:
+    values = (
+        f"{name} = {value_text(point.fixed[name])}" for name in comparison.points.names if name in point.fixed
+    )
+    clocks = (f"{name} = {point.clocks[name].data[1]}" for name in general_clocks(comparison.model))
+    arguments = (
+        f"({', '.join(map(value_text, point.clocks[name].args))})"
+        for name in general_clocks(comparison.model)
+    )
+    return ", ".join([*values, *map(str.__add__, clocks, arguments)])
+
+
+def out_of_range(comparison: Comparison, example: StateModel) -> Iterator[Finding]:
+    if (ceiling := _ceiling(comparison.derived)) is None:
+        return
+    known = [found for found in (_at_example(comparison, example), *comparison.samples) if found]
+    tried = [(found.point, found.claimed) for found in known]
+    for given in comparison.points.simple(_RANGE_POINTS):
+        if (pair := _values(comparison, given, slice(1))) is not None:
+            tried.append((comparison.points.model_at(given), pair[0]))
+    for point, value in tried:
+        if value is not None and value.imag.is_zero() and (value.real < 0 or value.real > ceiling):
+            fault = "A probability lies in [0, 1]" if ceiling == 1 else "This measure cannot be negative"
+            where = _where(comparison, point)
+            message = f"{fault}, but the claim is {decimal_text(value)}{where and f' at {where}'}."
+            yield Finding("range", message, {"value": decimal_text(value), "at": where})
+            return
+
+
+def size_of_error(comparison: Comparison, example: StateModel) -> Iterator[Finding]:
+    if not (found := _at_example(comparison, example)) or found.claimed is None:
+        return
+    digits = max(6, found.common_digits + 3) if found.differs else 6
+    claimed, derived = (decimal_text(value, digits) for value in (found.claimed, found.derived))
+    where = "the given values" if example.fixed else "the model's default values"
+    message = f"At {where} the claim is {claimed} and the model gives {derived}"
+    details: dict[str, object] = {
+        "claimed": claimed,
+        "derived": derived,
+        "at": _where(comparison, found.point),
+    }
+    if (
+        found.differs
+        and found.derived.is_finite()
+        and found.claimed.is_finite()
+        and not found.derived.is_zero()
+    ):
+        with working_precision(_BITS):
+            error = (found.claimed - found.derived) / abs(found.derived)
+            message += f": {decimal_text(100 * abs(error), 3)}% too {'high' if error > 0 else 'low'}"
+        details["relative_error"] = max(-1e300, min(1e300, float(error)))
+    yield Finding("size", f"{message}.", details)
+
+
+def _values(comparison: Comparison, given: Given, sides: slice = slice(2)) -> list[Ball] | None:
+    """Quick values from the nested forms; None where the model or the claim has none."""
+    try:
+        point = comparison.points.model_at(given)
+        if not comparison.programs or holds_time(comparison.claimed, comparison.derived):
+            found = sample(point, comparison.claimed, comparison.derived, _BITS)
+            return None if found.claimed is None else [found.claimed, found.derived]
+        with working_precision(2 * _BITS):
+            forms = [substitute(at_point(form, point), point.fixed) for form in comparison.programs[sides]]
+            balls = evaluate(forms)
+    except DeriveError:
+        return None
+    return balls if all(ball.is_finite() for ball in balls) else None
+
+
+def special_cases(comparison: Comparison) -> Iterator[Finding]:
+    points = list(comparison.points.generic(3, seed=1))[::2]
+    size = len(walk(comparison.programs)) if comparison.programs else _MOST_WORK // 10
+    size *= 50 if holds_time(comparison.claimed, comparison.derived) else 1
+    held = []
+    for text, change in islice(_cases(comparison), _MOST_WORK // size):
+        if _holds(comparison, [_restricted(given, change) for given in points]):
+            held.append(text)
+    if held:
+        message = f"The claim holds when {', or when '.join(held)} (to {_DIGITS} digits at random points)."
+        yield Finding("special case", message, {"cases": held})
+
+
+def _cases(comparison: Comparison) -> Iterator[tuple[str, Mapping[str, Fraction | str]]]:
+    """Each restriction gives a parameter a number or another's value, or a clock a family."""
+    model, free = comparison.model, comparison.points.free
+    if clocks := general_clocks(model):
+        yield (
+            f"{listing(clocks)} {'is' if len(clocks) == 1 else 'are'} exponential",
+            dict.fromkeys(clocks, ""),
+        )
+    shapes = symbols_in(*model.clocks.values())
+    for name in sorted(free, key=lambda name: name not in shapes):
+        yield f"{name} = 1", {name: Fraction(1)}
+    for name in free:
+        yield f"{name} = 0", {name: Fraction(0)}
+    for first, second in combinations([name for name in free if name not in ("t", "s")], 2):
+        yield f"{first} = {second}", {first: second}
+
+
+def _restricted(given: Given, change: Mapping[str, Fraction | str]) -> Given:
+    restricted = dict(given)
+    for name, value in change.items():
+        if isinstance(old := given[name], Expr):
+            restricted[name] = clock(name, "exponential", old.args[-1])
+        else:
+            restricted[name] = given[value] if isinstance(value, str) else value
+    return restricted
+
+
+def _holds(comparison: Comparison, points: list[Given]) -> bool:
+    """Whether both sides agree at the points, and are more than a constant such as 0 or 1 there."""
+    values = []
+    for given in points:
+        if not (pair := _values(comparison, given)):
+            return False
+        if Sample(comparison.model, pair[0].real, pair[1].real, _BITS).common_digits < _DIGITS:
+            return False
+        values.append(pair[1])
+    return not values[0].overlaps(values[1])

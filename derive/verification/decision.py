@@ -1,0 +1,223 @@
+"""Decides whether two expressions over a model are the same function.
+
+"Equal" comes from exact algebra where the budget allows, else from an identity test with a bound, else from
+digits. "Different" comes only from a point where the numeric engine gives two values that are apart.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import chain
+
+from derive.algebra.budget import OverBudget
+from derive.algebra.expression import INFINITY, Expr, Op, Undefined, substitute, walk
+from derive.algebra.functions import GENERAL, is_call
+from derive.algebra.identity import CERTAINTY, agree_at_random
+from derive.algebra.polynomials import Ratio, is_atom, is_held, to_ratio, to_ratios, unfold
+from derive.algebra.transforms import spell_out_all
+from derive.bounds import limit, limits
+from derive.errors import DeriveError, Refusal
+from derive.model.model import StateModel
+from derive.solve.program import Program
+from derive.solve.symbolic import Solver
+from derive.verification.points import Points, general_clocks
+from derive.verification.sampling import Sample, counterexample, sample
+from derive.verification.verdict import Verdict
+
+_SIMPLE_POINTS, _GENERIC_POINTS = 16, 12
+_ENOUGH_POINTS = 6
+_FIRST_BITS, _BITS, _MOST_BITS = 80, 200, 4000
+_ENOUGH_DIGITS = 30
+_SHARE_FOR_DIAGNOSIS = 20  # a claim that is known to differ gets this much less of the budget
+
+
+@lru_cache(maxsize=8)
+def _solver(model: StateModel, budget: float, terms: int) -> Solver:
+    """Kept, so that the claims about one model share its eliminations."""
+    return Solver(model)
+
+
+@lru_cache(maxsize=4)
+def _program(model: StateModel) -> Program:
+    return Program(model)
+
+
+class Comparison:
+    def __init__(self, model: StateModel, claimed: Expr, derived: Expr) -> None:
+        self.model, self.derived = model, derived
+        self.claimed = _without_removable_zero(model, claimed)
+        self.points = Points(model, claimed, derived)
+        self.samples: list[Sample] = []
+        self._trouble: DeriveError | None = None
+
+    @cached_property
+    def programs(self) -> list[Expr] | None:
+        """Both sides as nested forms, which take little work."""
+        try:
+            return spell_out_all(_program(self.model).answer([self.claimed, self.derived]))
+        except Refusal:
+            return None
+
+    @cached_property
+    def agree_at_random(self) -> bool | None:
+        return agree_at_random(*self.programs) if self.programs else None
+
+    @cached_property
+    def budget(self) -> int:
+        is_hopeful = self.agree_at_random or not (self.programs and _is_free(*self.programs))
+        return limit("budget") if is_hopeful else limit("budget") // _SHARE_FOR_DIAGNOSIS
+
+    @property
+    def solver(self) -> Solver:
+        return _solver(self.model, self.budget, limit("terms"))
+
+    @cached_property
+    def ratios(self) -> list[Ratio] | None:
+        """Both sides in lowest terms over one ring, if they are finite and the budget allows."""
+        try:
+            with limits(budget=self.budget):
+                # The claim first: if it is too large to expand, the model need not be solved.
+                claimed = to_ratio(self.solver.closed(self.claimed))
+                derived = self.solver.closed(self.derived)
+                if self.solver.over_budget and not any(map(is_held, walk([derived]))):
+                    return None
+                ratios = to_ratios([claimed.held(), derived])
+        except Refusal:
+            return None
+        return None if INFINITY in ratios[0].ring.generators else ratios
+
+    def verdict(self, id: str) -> Verdict:
+        if self.programs and self.programs[0] is self.programs[1] is INFINITY:
+            return Verdict(id, "equal", "exact", "Both are infinite.")
+        if self.ratios and (self.ratios[0].numerator, self.ratios[0].denominator) == (
+            self.ratios[1].numerator,
+            self.ratios[1].denominator,
+        ):
+            return Verdict(id, "equal", "exact", "Both are the same quotient of polynomials in lowest terms.")
+        if self.agree_at_random:
+            reason = (
+                "They agree at a random point modulo a random prime, as different formulas do with a chance"
+            )
+            return Verdict(id, "equal", "random", f"{reason} below 2^-{CERTAINTY}.")
+        if found := self._search():
+            reason = (
+                "They differ at a point." if found.claimed is not None else "The claim has no real value."
+            )
+            method = "exact" if self._surely_differ else "numeric"
+            example = counterexample(found, self.points, self.claimed, self.derived)
+            return Verdict(id, "different", method, reason, example)
+        if doubt := self._doubt():
+            return Verdict(id, "undecided", "none", doubt)
+        return Verdict(id, "equal", "numeric", f"{self._agreement()}. This is not a proof.")
+
+    def _search(self) -> Sample | None:
+        """The simplest point that tells the two apart."""
+        undefined = None
+        for found in self._sampled():
+            self.samples.append(found)
+            if found.differs:
+                return found
+            undefined = undefined or (found if found.claimed is None else None)
+        is_nowhere_defined = all(found.claimed is None for found in self.samples)
+        return undefined if is_nowhere_defined and not self.model.fixed else None
+
+    def _sampled(self) -> Iterator[Sample]:
+        """The samples at the points where the model has a value, with more digits as they go on."""
+        has_choice = bool(self.points.free or general_clocks(self.model))
+        bits = min(_MOST_BITS, _BITS + 2 * _longest_number(self.claimed))
+        plan = chain(
+            ((given, _FIRST_BITS) for given in self.points.simple(_SIMPLE_POINTS if has_choice else 1)),
+            ((given, bits) for given in self.points.generic(_GENERIC_POINTS if has_choice else 1)),
+        )
+        for given, precision in plan:
+            try:
+                yield sample(self.points.model_at(given), self.claimed, self.derived, precision)
+            except DeriveError as error:
+                self._trouble = self._trouble or error
+        if self._surely_differ and self.samples:
+            yield sample(self.samples[0].point, self.claimed, self.derived, _MOST_BITS)
+
+    @cached_property
+    def _surely_differ(self) -> bool:
+        if not self.ratios:
+            return self.agree_at_random is False and _is_free(*self.programs or ())
+        if _is_free(*self.ratios[0].ring.generators):
+            return True
+        try:
+            gap = to_ratio(self.ratios[0].held() - self.ratios[1].held())
+        except OverBudget:
+            return False
+        used = [part for part, degree in zip(gap.ring.generators, gap.numerator.degrees()) if degree]
+        return _is_free(*(part for part in used if len(gap.numerator) > 1 or not is_call(part, "exp")))
+
+    @property
+    def _precise(self) -> list[Sample]:
+        finite = (one for one in self.samples if one.claimed is not None and one.derived.is_finite())
+        return [one for one in finite if one.bits > _FIRST_BITS]
+
+    def _agreement(self) -> str:
+        digits, count = min(one.common_digits for one in self._precise), len(self._precise)
+        clocks = ", with several distributions" if general_clocks(self.model) else ""
+        return f"They agree to {digits} digits" + (f" at {count} random points{clocks}" if count > 1 else "")
+
+    def _doubt(self) -> str | None:
+        """Why agreement at the points does not show equality."""
+        if not self.samples and self._trouble:
+            return f"The model has no value at the points tried: {self._trouble.cause}."
+        if any(one.claimed is None for one in self.samples if one.bits > _FIRST_BITS):
+            return "The claim has no real value at the given values, or at some of the points tried."
+        if self._surely_differ:
+            return "The formulas are not the same, but no point was found at which their values differ."
+        if len(self._precise) < (_ENOUGH_POINTS if self.points.free or general_clocks(self.model) else 1):
+            return "Too few points were found at which both have a finite value."
+        if self.points.free and any(map(_has_pieces, walk(self.programs or [self.claimed, self.derived]))):
+            return f"{self._agreement()}, but a formula with cases, as in abs or max, may differ elsewhere."
+        if min(one.common_digits for one in self._precise) < _ENOUGH_DIGITS:
+            return f"{self._agreement()}, which is all that the numerical method gives here."
+        return None
+
+
+def _without_removable_zero(model: StateModel, claimed: Expr) -> Expr:
+    """A factor that was left uncancelled may vanish at the fixed values."""
+    try:
+        if model.fixed:
+            to_ratio(substitute(claimed, model.fixed))
+    except Undefined:
+        try:
+            return substitute(
+                unfold(to_ratio(Solver(replace(model, fixed={})).closed(claimed)).held()), model.fixed
+            )
+        except Refusal:
+            pass
+    except OverBudget:
+        pass
+    return claimed
+
+
+def _is_free(*roots: Expr) -> bool:
+    """Whether no identity ties the atoms together, as holds for the transforms of general clocks."""
+    return all(
+        is_call(atom, "lst", "mean") or (atom.op is Op.CLOCK and atom.data[1] == GENERAL)
+        for atom in walk([unfold(root) for root in roots])
+        if is_atom(atom)
+    )
+
+
+def _has_pieces(current: Expr) -> bool:
+    """Whether a node may be one analytic function in one region and another elsewhere."""
+    if current.op is Op.POW and is_atom(current):
+        try:
+            ratio = to_ratio(current.args[0])
+        except Refusal:
+            return True
+        factors = (
+            pair for part in (ratio.numerator, ratio.denominator) for pair in part.factor_squarefree()[1]
+        )
+        return any(power > 1 and min(factor.coeffs()) < 0 for factor, power in factors)
+    return is_call(current, "abs", "min", "max", "floor", "ceil")
+
+
+def _longest_number(expr: Expr) -> int:
+    numbers: Iterator[Fraction] = (current.data for current in walk([expr]) if current.op is Op.NUMBER)
+    return max((abs(value.numerator * value.denominator).bit_length() for value in numbers), default=0)

@@ -1,0 +1,126 @@
+"""Points at which formulas are compared. A point is the model with every value and distribution given."""
+
+import random
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace as changed
+from fractions import Fraction
+
+from derive.algebra.distributions import family_of
+from derive.algebra.expression import Expr, Op, leaf, number, replace, symbols_in, walk
+from derive.algebra.functions import GENERAL, clock
+from derive.algebra.polynomials import unfold
+from derive.model.model import StateModel
+from derive.model.queries import Derivative, Discounted, queries_in
+from derive.model.values import with_values
+
+Draw = Callable[[], Fraction]
+
+_ROUND = [Fraction(text) for text in ("1", "2", "3", "0.5", "4", "5", "0.1", "6", "7", "0.2", "10")]
+_SHARES = [Fraction(text) for text in ("0.5", "0.25", "0.2", "0.1", "0.75", "0.9", "0.4")]
+
+# Each takes a source of positive numbers. Together they leave no relation between transforms unbroken.
+_DISTRIBUTIONS: list[Callable[[Draw], tuple[str, Sequence[Fraction]]]] = [
+    lambda draw: ("exponential", [draw()]),
+    lambda draw: ("erlang", [Fraction(2), draw()]),
+    lambda draw: ("deterministic", [draw()]),
+    lambda draw: ("hyperexponential", [Fraction(1, 4), rate := draw(), rate + draw()]),
+    lambda draw: ("uniform", [low := draw(), low + draw()]),
+    lambda draw: ("gamma", [draw() + Fraction(1, 2), draw()]),
+]
+
+
+def general_clocks(model: StateModel) -> list[str]:
+    return [name for name, current in model.clocks.items() if current.data[1] == GENERAL]
+
+
+def at_point(expr: Expr, point: StateModel) -> Expr:
+    """The expression with the point's distributions in place of the model's."""
+    swaps = {}
+    for current in walk([expr]):
+        if current.op is Op.CLOCK:
+            swaps[current] = point.clocks.get(current.data[0], current)
+        elif isinstance(current.data, Derivative):
+            swaps[current] = leaf(changed(current.data, measure=at_point(current.data.measure, point)))
+    return replace(expr, swaps)
+
+
+class Points:
+    """The points for some expressions: they give values only to the names that matter."""
+
+    def __init__(self, model: StateModel, *measures: Expr) -> None:
+        self.model = model
+        used = _names_in(model, measures)
+        used |= symbols_in(*(value for name, value in model.fixed.items() if name in used))
+        self.names = [name for name in dict.fromkeys([*model.parameters, "t", "s"]) if name in used]
+        self.free = [name for name in self.names if name not in model.fixed]
+        self._kinds = dict(model.ranges)
+        for current in model.clocks.values():
+            family = family_of(current)
+            for argument, allowed in zip(current.args, family.arguments.values() if family else ()):
+                if argument.op is Op.SYMBOL and allowed.startswith(("a whole", "between")):
+                    self._kinds[argument.data] = "whole" if allowed.startswith("a whole") else "probability"
+
+    def simple(self, count: int) -> Iterator[dict[str, Fraction | Expr]]:
+        """Round values that a reader can work with, starting from distinct small whole numbers."""
+        generator = random.Random(0)
+
+        def draw() -> Fraction:
+            return generator.choice(_ROUND)
+
+        for attempt in range(count):
+            values: dict[str, Fraction | Expr] = {}
+            for i, name in enumerate(self.free):
+                if self._kinds.get(name) == "probability":
+                    values[name] = generator.choice(_SHARES) if attempt else _SHARES[i % 4]
+                elif attempt == 0 or self._kinds.get(name) == "whole":
+                    values[name] = Fraction(generator.randint(1, 4) if attempt else i + 1)
+                else:  # a share may have been declared as a plain positive parameter
+                    values[name] = generator.choice(_SHARES if attempt % 4 == 3 else _ROUND)
+            yield values | self._distributions(attempt // 2, draw)
+
+    def generic(self, count: int, seed: int = 0) -> Iterator[dict[str, Fraction | Expr]]:
+        """Values of nine digits with no relation between them. Later ones lie further apart."""
+        generator = random.Random(seed)
+
+        def draw(low: int = 2, high: int = 9) -> Fraction:
+            return Fraction(generator.randrange(low * 10**8, high * 10**8), 10**9)
+
+        for attempt in range(count):
+            values: dict[str, Fraction | Expr] = {}
+            for name in self.free:
+                kind = self._kinds.get(name)
+                if kind == "whole":
+                    values[name] = Fraction(generator.randint(2, 5))
+                elif kind == "probability":
+                    values[name] = draw(1, 9) / (1 + attempt % 3)
+                else:
+                    sign = generator.choice((1, -1)) if kind == "real" and attempt else 1
+                    spread = min(attempt // 3, 3 if name != "t" else 1)
+                    values[name] = sign * draw() * Fraction(10) ** generator.randint(-spread, spread)
+            yield values | self._distributions(attempt + 3, draw)
+
+    def _distributions(self, first: int, draw: Draw) -> dict[str, Expr]:
+        chosen = {}
+        for i, name in enumerate(general_clocks(self.model)):
+            family, arguments = _DISTRIBUTIONS[(first + i * (first > 5)) % len(_DISTRIBUTIONS)](draw)
+            chosen[name] = clock(name, family, *map(number, arguments))
+        return chosen
+
+    def model_at(self, given: Mapping[str, Fraction | Expr]) -> StateModel:
+        """`given` holds values by parameter and distributions by clock."""
+        clocks = {name: given.get(name, current) for name, current in self.model.clocks.items()}
+        values = {name: value for name, value in given.items() if name not in clocks}
+        return changed(with_values(self.model, values), clocks=clocks)  # type: ignore[arg-type]
+
+
+def _names_in(model: StateModel, measures: Sequence[Expr]) -> set[str]:
+    roots = [*map(unfold, measures)]
+    names = set()
+    for query in queries_in(*measures):
+        reward = getattr(query, "reward", None)
+        roots += [gain for _, gain in (*reward.states, *reward.transitions)] if reward else []
+        roots += [getattr(query, part) for part in ("time", "measure") if hasattr(query, part)]
+        names |= {"s"} if isinstance(query, Discounted) else {getattr(query, "parameter", "")}
+    if names:
+        roots += [*{edge.rate for edge in model.transitions}, *model.initial.values(), *model.clocks.values()]
+    return names | symbols_in(*roots)

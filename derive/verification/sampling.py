@@ -1,0 +1,104 @@
+"""Both sides of a claim at one point, by the numeric engine, which shares no algebra with the exact test."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from derive.algebra.balls import Ball, midpoint, to_ball, working_precision
+from derive.algebra.expression import Expr, Op, Undefined
+from derive.algebra.text import distribution_text, to_text
+from derive.bounds import limits
+from derive.errors import DeriveError
+from derive.model.model import StateModel
+from derive.model.queries import holds_time
+from derive.solve import numeric
+from derive.verification.points import Points, at_point, general_clocks
+from derive.verification.verdict import Counterexample
+
+_SAFETY = 1000  # some radii are estimates and not bounds
+_NEGLIGIBLE = Fraction(1, 2**1000)  # the numeric engine gives 0 for what it cannot tell from 0 below this
+_DIGITS_SHOWN = 10
+_LARGEST_IN_FRACTION = 10**6
+_MOST_STATES_FOR_FRACTIONS = 60
+
+
+@dataclass(frozen=True)
+class Sample:
+    point: StateModel
+    claimed: Ball | None  # None where the claim has no real value
+    derived: Ball
+    bits: int
+
+    @property
+    def differs(self) -> bool:
+        a, b = self.claimed, self.derived
+        if a is None or not (a.is_finite() and b.is_finite()):
+            return a is not None and a.is_finite() != b.is_finite()
+        with working_precision(self.bits + 64):
+            if (a.is_zero() or b.is_zero()) and abs(a - b) < to_ball(_NEGLIGIBLE):
+                return False
+            return bool(abs(a - b) > _SAFETY * (a.rad() + b.rad()))
+
+    @property
+    def common_digits(self) -> int:
+        """To how many digits the two values are known to agree."""
+        a, b = self.claimed, self.derived
+        if a is None or not (a.is_finite() and b.is_finite()):
+            return 0
+        most = int(self.bits * math.log10(2))
+        with working_precision(self.bits + 64):
+            gap, size = abs(a - b).upper(), max(abs(a).upper(), abs(b).upper())
+            return most if gap.is_zero() else max(0, min(most, int(float((size / gap).log()) / math.log(10))))
+
+
+def sample(point: StateModel, claimed: Expr, derived: Expr, bits: int) -> Sample:
+    """Raises a DeriveError where the model itself has no value."""
+    claimed, derived = at_point(claimed, point), at_point(derived, point)
+    try:
+        left, right = numeric.values(point, [claimed, derived], bits)
+    except Undefined:
+        left, right = None, numeric.value(point, derived, bits)
+    return Sample(point, left, right, bits)
+
+
+def counterexample(found: Sample, points: Points, claimed: Expr, derived: Expr) -> Counterexample:
+    point, digits = found.point, max(_DIGITS_SHOWN, found.common_digits + 3)
+    return Counterexample(
+        {name: value_text(point.fixed[name]) for name in points.names},
+        {name: _clock_text(point.clocks[name]) for name in general_clocks(points.model)},
+        _shown(point, claimed, found.claimed, digits),
+        _shown(point, derived, found.derived, digits),
+    )
+
+
+def _clock_text(clock: Expr) -> str:
+    if all(argument.op is Op.NUMBER for argument in clock.args):
+        return f"{clock.data[1]}({', '.join(map(value_text, clock.args))})"
+    return distribution_text(clock)
+
+
+def value_text(value: Expr) -> str:
+    """A decimal if it is exact, and else a fraction."""
+    if value.op is Op.NUMBER and 10**12 % value.data.denominator == 0 and abs(value.data) < 1000:
+        return f"{float(value.data):.15g}"
+    return to_text(value).replace(" ", "")
+
+
+def decimal_text(ball: Ball | None, digits: int = 6) -> str:
+    if ball is None or not ball.is_finite():
+        return "undefined" if ball is None else "inf"
+    if digits <= 15 and (ball.is_zero() or 1e-300 < abs(ball) < 1e300):
+        return f"{float(midpoint(ball)):.{digits}g}"
+    return str(ball.mid().str(digits, radius=False))
+
+
+def _shown(point: StateModel, measure: Expr, ball: Ball | None, digits: int) -> str:
+    if ball is not None and len(point.states) <= _MOST_STATES_FOR_FRACTIONS and not holds_time(measure):
+        try:
+            with limits(digits=1000):
+                exact = numeric.exact_value(point, at_point(measure, point))
+            if max(abs(part) for part in Fraction(exact).as_integer_ratio()) < _LARGEST_IN_FRACTION:
+                return str(exact)
+        except (DeriveError, OverflowError):
+            pass
+    return decimal_text(ball, digits)

@@ -1,0 +1,126 @@
+"""A claim's text as a graph of values at one point, which tells quickly whether one change would mend it."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from derive.algebra.balls import Ball, to_ball
+from derive.algebra.expression import Expr
+from derive.syntax.tree import Call, Node, Number, Operation
+from derive.verification.reading import Part, Reading
+
+_ARITHMETIC = ("+", "*", "/", "^", "neg")
+_TOLERANCE = Fraction(1, 10**40)
+
+
+@dataclass(eq=False)
+class Site:
+    """`operator` is one of _ARITHMETIC, "part" for the use of a named part, or empty for anything else."""
+
+    node: Node
+    part: Part
+    operator: str = ""
+    children: list["Site"] = field(default_factory=list)
+    parents: list["Site"] = field(default_factory=list)
+    value: Ball = None
+    needed: Ball | None = (
+        None  # the value here that would make the whole claim right, if it can be solved for
+    )
+    rank: int = 0  # below that of every parent
+
+
+def close(a: Ball, b: Ball) -> bool:
+    return bool(abs(a - b) <= to_ball(_TOLERANCE) * (abs(a) + abs(b))) or (a.is_zero() and _is_tiny(b))
+
+
+def _is_tiny(ball: Ball) -> bool:
+    return bool(ball.contains(0) and abs(ball) < to_ball(_TOLERANCE))
+
+
+class Sites:
+    def __init__(self, reading: Reading, value_of: Callable[[Expr], Ball], target: Ball) -> None:
+        self.reading, self.value_of = reading, value_of
+        self.all: list[Site] = []
+        self.roots: dict[Part, Site] = {}
+        for part in reading.in_order():
+            self.roots[part] = self._built(part.tree, part)
+        self.root = self.roots[reading.main]
+        self.root.needed = target
+        for site in reversed(self.all):
+            if site.needed is not None:
+                for child, needed in zip(site.children, _solved(site)):
+                    child.needed = needed if len(child.parents) == 1 and needed.is_finite() else None
+
+    def _built(self, node: Node, part: Part) -> Site:
+        site = Site(node, part)
+        if isinstance(node, Operation) and node.operator in _ARITHMETIC:
+            site.operator, site.children = (
+                node.operator,
+                [self._built(child, part) for child in node.operands],
+            )
+        elif (used := self.reading.part_at(node)) in self.roots and not self._is_changed_by_call(
+            node, part, used
+        ):
+            site.operator, site.children = "part", [self.roots[used]]
+        for child in site.children:
+            child.parents.append(site)
+        site.value = _applied(site, {}) if site.operator else self.value(node, part)
+        site.rank = len(self.all)
+        self.all.append(site)
+        return site
+
+    def _is_changed_by_call(self, node: Node, part: Part, used: Part) -> bool:
+        """As D(0) is, if D(s) is what the text defines."""
+        return isinstance(node, Call) and not close(self.value(node, part), self.roots[used].value)
+
+    def value(self, node: Node, part: Part) -> Ball:
+        return to_ball(node.value) if isinstance(node, Number) else self.value_of(part.scope.value(node))
+
+    def mends(self, site: Site, value: Ball) -> bool:
+        """Whether the claim would be right at this point if the site had this value."""
+        changed, pending = {site: value}, {site}
+        while True:
+            current = min(pending, key=lambda other: other.rank)
+            pending.remove(current)
+            if current is not site:
+                changed[current] = _applied(current, changed)
+            if current.needed is not None and not pending:
+                return close(changed[current], current.needed) or close(current.needed, changed[current])
+            if not current.parents:
+                return False
+            pending.update(current.parents)
+
+
+def _applied(site: Site, changed: Mapping[Site, Ball]) -> Ball:
+    if site.operator == "+" and changed:
+        moves = (
+            new - child.value for child, new in changed.items() for parent in child.parents if parent is site
+        )
+        return sum(moves, site.value)
+    values = [changed.get(child, child.value) for child in site.children]
+    match site.operator:
+        case "+":
+            return sum(values)
+        case "*":
+            return math.prod(values)
+        case "/":
+            return values[0] / values[1]
+        case "^":
+            return values[0] ** values[1]
+    return -values[0] if site.operator == "neg" else values[0]
+
+
+def _solved(site: Site) -> Iterator[Ball]:
+    """For each child in turn, the value that gives the site the one it needs. A power has no single answer."""
+    needed: Ball = site.needed
+    values = [child.value for child in site.children]
+    match site.operator:
+        case "+":
+            yield from (needed - site.value + value for value in values)
+        case "*":
+            yield from (needed / math.prod(values[:i] + values[i + 1 :]) for i in range(len(values)))
+        case "/":
+            yield from (needed * values[1], values[0] / needed)
+        case "neg" | "part":
+            yield -needed if site.operator == "neg" else needed

@@ -1,0 +1,63 @@
+"""The outcome of checking one claim."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+Outcome = Literal["equal", "different", "undecided"]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A point where the claim fails. Numbers are text: a fraction, or enough digits to tell the two apart."""
+
+    values: Mapping[str, str]
+    clocks: Mapping[str, str]  # a distribution for each clock that the model leaves general
+    claimed: str  # "undefined" where the claim has no real value
+    derived: str
+
+    @property
+    def options(self) -> str:
+        """What to add to `derive eval MODEL -m MEASURE` to get `derived`."""
+        clocks = (f"--clock '{name}={distribution}'" for name, distribution in self.clocks.items())
+        return " ".join([*(f"--set {name}={value}" for name, value in self.values.items()), *clocks])
+
+    def __str__(self) -> str:
+        point = ", ".join(f"{name} = {value}" for name, value in {**self.values, **self.clocks}.items())
+        return f"{f'At {point} the' if point else 'The'} claim is {self.claimed} and the model gives {self.derived}."
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that the diagnosis found: a sentence, and the same facts as JSON values."""
+
+    kind: str
+    message: str
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`method` is "exact", "random" (with a bound), "numeric" (to a precision) or "none"; `reason` spells it out."""
+
+    id: str
+    verdict: Outcome
+    method: str
+    reason: str
+    counterexample: Counterexample | None = None
+    findings: tuple[Finding, ...] = ()
+    corrected: str | None = (
+        None  # the derived formula as plain text, unless the claim is equal or it is very long
+    )
+    corrected_latex: str | None = None
+
+    def as_dict(self) -> dict[str, Any]:
+        example = self.counterexample
+        return asdict(self) | {
+            "counterexample": example and asdict(example) | {"options": example.options},
+            "findings": [{"kind": one.kind, "message": one.message, **one.details} for one in self.findings],
+        }
+
+    def __str__(self) -> str:
+        lines = [f"{self.id}: {self.verdict}", str(self.counterexample or self.reason)]
+        return "\n  ".join([*lines, *(finding.message for finding in self.findings)])
