@@ -1,0 +1,97 @@
+"""Solutions as LaTeX to paste into a paper or to show in a notebook."""
+
+from collections.abc import Sequence
+
+from derive.algebra.expression import Expr, Op, fold, without_names
+from derive.algebra.polynomials import is_held
+from derive.emit.document.displays import Equation, defining, display
+from derive.emit.document.escaping import escape, one_line
+from derive.emit.latex import TEXT_WIDTH, equation_lines, to_latex
+from derive.emit.latex_symbols import name_latex
+from derive.emit.plain import definitions, note_on
+from derive.result.solution import Solution
+
+_LONGEST_LABEL = 36  # characters of a measure that is not a name
+_MOST_GROWTH = 30  # how many times longer a formula may get when its parts are put in
+_NOTEBOOK_SIZE = 2500  # symbols; MathJax takes seconds beyond this
+_NOTEBOOK_WIDTH = 44.0
+
+
+def solutions_latex(solutions: Sequence[Solution]) -> str:
+    """align* blocks that need only amsmath. A part that several measures share is defined once."""
+    blocks = []
+    for solution, parts in definitions(solutions):
+        note = note_on(solution)
+        equations = [(measure_latex(solution), solution.expr), *defining(parts, solution.model)]
+        blocks.append((f"% {note}\n" if note else "") + display(equations, solution.model))
+    return "\n".join(blocks)
+
+
+def expression_latex(solution: Solution) -> str:
+    """One expression with its parts put in, or an `aligned` block where the parts are the point."""
+    asked_for_symbols = solution.batch.form == "paper" and solution.in_paper_symbols
+    swells = size_of(solution.expr, put_in=True) > _MOST_GROWTH * printed_size(solution)
+    if not solution.parts or not (solution.nested or asked_for_symbols or swells):
+        return to_latex(without_names(solution.expr), solution.model)
+    equations = [(measure_latex(solution), solution.expr), *defining(solution.parts, solution.model)]
+    return _aligned([f"{left} &= {to_latex(right, solution.model)}" for left, right in equations])
+
+
+def notebook_latex(solution: Solution) -> str | None:
+    """For MathJax and KaTeX. Parts that would take too long to typeset are left out, with a note."""
+    model, room = solution.model, _NOTEBOOK_SIZE
+    if size_of(solution.expr) > room:
+        return None
+    shown: list[Equation] = []
+    for part in solution.parts:
+        if size_of(part.args[0]) <= room and len(shown) < _NOTEBOOK_SIZE // 40:
+            shown += defining([part], model)
+            room -= size_of(part.args[0])
+    label = measure_latex(solution) if solution.measure.op is Op.NAMED else _notebook_label(solution.name)
+    rows = [
+        equation_lines(*equation, model, _NOTEBOOK_WIDTH) for equation in [(label, solution.expr), *shown]
+    ]
+    if hidden := len(solution.parts) - len(shown):
+        what = "1 part is" if hidden == 1 else f"{hidden:,} parts are"
+        rows.append(rf"&\quad \text{{{what} left out for length; print() shows all}}")
+    block = _aligned(rows).replace(r" \displaybreak[0]", "")
+    return rf"$\displaystyle {block.replace(chr(10), ' ')}$"
+
+
+def measure_latex(solution: Solution) -> str:
+    """The left side of a measure's equation."""
+    if solution.measure.op is Op.NAMED and len(name := solution.measure.data[0]) <= TEXT_WIDTH:
+        return name_latex(name)
+    return rf"\text{{{escape(_shortened(solution.name))}}}"
+
+
+def size_of(expr: Expr, put_in: bool = False) -> int:
+    """The number of symbols that it takes to print. A named part is one symbol unless it is `put_in`."""
+
+    def count(current: Expr, args: list[int]) -> int:
+        if is_held(current):
+            return int(sum(current.data.terms) * max(1, len(current.data.ring.generators)))
+        return sum(args) or 1
+
+    return fold([expr], count, None if put_in else lambda current: current.op is Op.NAMED)[0]
+
+
+def printed_size(solution: Solution) -> int:
+    """The number of symbols in the formula and the definitions of its parts."""
+    return size_of(solution.expr) + sum(1 + size_of(part.args[0]) for part in solution.parts)
+
+
+def _shortened(text: str) -> str:
+    text = one_line(text)
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
+
+
+def _notebook_label(text: str) -> str:
+    """MathJax and KaTeX agree on no command inside \\text, so the special characters stand outside it."""
+    harmless = "".join(c if c.isalnum() or c in " _^<>=!+-*/(),.[]" else " " for c in _shortened(text))
+    outside = harmless.replace("^", "**").replace("_", r"}\_\text{")
+    return rf"\text{{{outside}}}".replace("<", r"}\lt\text{").replace(">", r"}\gt\text{")
+
+
+def _aligned(rows: list[str]) -> str:
+    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
