@@ -95,7 +95,7 @@ def test_past_a_limit_is_a_refusal_within_small_means(tmp_path, case):
         resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
         resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 
-    command = [sys.executable, "-m", "derive", "check", str(path)]
+    command = [sys.executable, "-m", "derive", "check", str(path), "--limit", "states=30000"]
     result = subprocess.run(command, capture_output=True, text=True, preexec_fn=cap)
     assert (result.returncode, result.stdout) == (3, ""), result.stderr
     assert f"--limit {name}=" in result.stderr

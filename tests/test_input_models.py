@@ -121,6 +121,18 @@ def test_spellings_of_the_up_tag(tmp_path, tags):
     assert tagged(load(tmp_path, LISTED.replace("[up]", tags)), "up") == ["A"]
 
 
+def test_a_condition_for_up_is_not_widened(tmp_path):
+    assert tagged(load(tmp_path, RULES + "  UP: failed == n"), "up") == ["(0)", "(1)"]
+
+
+def test_a_number_after_a_parameter_is_its_default(tmp_path):
+    model = load(tmp_path, LISTED.replace("[lambda, mu]", "{lambda: 1e-3, mu: 2 repairers}"))
+    assert [(p.value, p.about) for p in model.parameters.values()] == [
+        (Fraction(1, 1000), ""),
+        (None, "2 repairers"),
+    ]
+
+
 def test_a_state_may_be_called_up(tmp_path):
     model = load(tmp_path, "from,to,rate\nup,worn,1\nworn,down,1\ndown,up,1", ".csv", up=["up,worn"])
     assert [state for state, _ in bind(model, "fraction(up)").data.reward.states] == [0, 1]

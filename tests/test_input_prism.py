@@ -171,6 +171,7 @@ def test_choices_for_a_prism_model(tmp_path):
         ("a;", "a; const int n;", InputError, "--const n="),
         ("x'=1", "x'=2", InputError, "'x' becomes 2, outside its range 0..1"),
         ("a :", "pow(10, -3) :", InputError, "negative exponent"),
+        ("endmodule", "endmodule system m endsystem", Refusal, "model.sm:6: a system ... endsystem block"),
         ("ctmc", "\nmdp", Refusal, "model.sm:2: the model's type is mdp"),
     ],
 )

@@ -78,7 +78,7 @@ def _on_structure(model: StateModel, reached: set[int], classes: list[list[str]]
     elif model.tags["up"].isdisjoint(model.initial):
         yield "the initial state is not up, so the MTSF is 0"
     if len(classes) > 1:
-        examples = listing(members[0] for members in classes)
+        examples = listing((members[0] for members in classes), 3)
         yield f"there are {len(classes)} closed classes (with {examples}); each counts by its probability"
     elif len(classes[0]) == 1 and len(reached) > 1:
         yield f"the state {classes[0][0]} is never left, so the long run is spent there"

@@ -106,8 +106,7 @@ class Builder:
             mend = f"Name one, as in `initial: {next(iter(self.states), 'S0')}`."
             raise InputError("the model has no initial state", self.place, mend)
         self._check_branches()
-        if spelled_otherwise := [members for tag, members in self.tags.items() if tag in ("Up", "UP")]:
-            self.tags["up"] = self.tags.get("up", set()).union(*spelled_otherwise)
+        self._gather_up_tags()
         model = StateModel(
             name=_stem(self.name),
             states=tuple(self.states),
@@ -127,6 +126,12 @@ class Builder:
             model = replace(model, tags={**model.tags, "up": up})
         check_measures(model)
         return replace(model, warnings=(*self.warnings, *doubts_about(model)))
+
+    def _gather_up_tags(self) -> None:
+        """Up and UP mean up, unless a condition of its own defines up."""
+        others = [members for tag, members in self.tags.items() if tag in ("Up", "UP")]
+        if others and not (self.names.variables and "up" in self.tags):
+            self.tags["up"] = self.tags.get("up", set()).union(*others)
 
     def _check_branches(self) -> None:
         branches: dict[tuple[int, str], list[Transition]] = defaultdict(list)

@@ -10,8 +10,8 @@ from derive.algebra.expression import ONE, ZERO, Expr, Op, add, as_expr, mul
 from derive.algebra.polynomials import normal
 from derive.errors import InputError, Place, Refusal, located
 from derive.model.exploring import Explorer, Valuation, remembered
-from derive.model.formulas import Compiled, constant
-from derive.model.jani_formulas import Json, Names
+from derive.model.formulas import Compiled, Value, constant
+from derive.model.jani_formulas import Formula, Json, Names, compiled, demanded_values
 
 
 class Automaton(NamedTuple):
@@ -94,29 +94,41 @@ class Network:
                 self.earned[name].append((index, total))
 
 
+class _Guarded:
+    """Edges filed by the values that their guards demand, so that a state tries only a few of thousands."""
+
+    def __init__(self) -> None:
+        self.reads: set[int] = set()
+        self._filed: dict[tuple[int, ...], dict[tuple[Value, ...], list[tuple[Compiled, _Edge]]]] = {}
+
+    def add(self, guard: Formula, demands: dict[int, Value], edge: _Edge) -> None:
+        self.reads.update(guard.reads, demands)
+        by_values = self._filed.setdefault(tuple(demands), {})
+        by_values.setdefault(tuple(demands.values()), []).append((guard.value, edge))
+
+    def enabled(self, valuation: Valuation) -> list[_Edge]:
+        return [
+            edge
+            for positions, by_values in self._filed.items()
+            for holds, edge in by_values.get(tuple([valuation[at] for at in positions]), ())
+            if holds(valuation)
+        ]
+
+
 def _edges_by_action(automaton: Automaton) -> dict[str | None, Enabled]:
-    guarded: dict[str | None, list[tuple[int, Compiled, _Edge]]] = defaultdict(list)
-    reads: dict[str | None, set[int]] = defaultdict(set)
-    position = automaton.position
+    guarded: dict[str | None, _Guarded] = defaultdict(_Guarded)
+    names = automaton.names
     for definition in automaton.definition["edges"]:
         action = definition.get("action")
         place = Place(f"{automaton.file}, in {automaton.definition['name']} [{action or ''}]")
         with located(place):
-            guard = automaton.names.formula(definition.get("guard", {"exp": True})["exp"], place)
+            guard = names.tree(definition.get("guard", {"exp": True})["exp"])
+            demands = demanded_values(guard, names)
             location = automaton.locations.index(definition["location"])
-            guarded[action].append((location, guard.value, _edge(definition, automaton, place)))
-        reads[action] |= guard.reads | (set() if position is None else {position})
-
-    def enabled(action: str | None) -> Enabled:
-        def edges(valuation: Valuation) -> list[_Edge]:
-            here = 0 if position is None else valuation[position]
-            return [
-                edge for location, holds, edge in guarded[action] if location == here and holds(valuation)
-            ]
-
-        return remembered(edges, reads[action])
-
-    return {action: enabled(action) for action in guarded}
+            if automaton.position is not None:
+                demands[automaton.position] = location
+            guarded[action].add(compiled(guard, names, place), demands, _edge(definition, automaton, place))
+    return {action: remembered(edges.enabled, edges.reads) for action, edges in guarded.items()}
 
 
 def _edge(definition: Json, automaton: Automaton, place: Place) -> _Edge:

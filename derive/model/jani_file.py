@@ -16,7 +16,7 @@ from derive.model.declarations import Declarations
 from derive.model.exploring import Explorer, Valuation, state_name
 from derive.model.formulas import Value, plain
 from derive.model.jani_edges import Automaton, Network
-from derive.model.jani_formulas import Json, Names, compiled, variable
+from derive.model.jani_formulas import Json, Names, compiled, conjuncts, variable
 from derive.model.model import Parameter, Reward, StateModel
 from derive.model.values import exact_number
 from derive.syntax.names import identifier
@@ -208,7 +208,7 @@ class _Reader:
     def _start(self) -> Valuation:
         owners = [(self.document, self.names), *((each.definition, each.names) for each in self.automata)]
         trees = [names.tree(owner.get("restrict-initial", {"exp": True})["exp"]) for owner, names in owners]
-        parts = [part for tree in trees for part in _conjuncts(tree)]
+        parts = [part for tree in trees for part in conjuncts(tree)]
         conditions = [compiled(part, self.names, self.place) for part in parts]
         options: list[list[int]] = []
         for position, values in enumerate(self.starts):
@@ -222,10 +222,6 @@ class _Reader:
             mend = f"Choose one with --initial '{state_name(starts[0])}'." if starts else None
             raise InputError(f"the model has {len(starts) or 'no'} initial states", mend=mend)
         return starts[0]
-
-
-def _conjuncts(tree: Node) -> tuple[Node, ...]:
-    return tree.operands if isinstance(tree, Operation) and tree.operator == "and" else (tree,)
 
 
 def _is_real(declaration: Json) -> bool:

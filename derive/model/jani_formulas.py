@@ -118,6 +118,23 @@ def variable(position: int) -> Node:
     return Call("variable", (), (), position)
 
 
+def conjuncts(tree: Node) -> tuple[Node, ...]:
+    return tree.operands if isinstance(tree, Operation) and tree.operator == "and" else (tree,)
+
+
+def demanded_values(condition: Node, names: Names) -> dict[int, Value]:
+    """Position -> value, for each part `variable = number` that the condition cannot hold without."""
+    demands: dict[int, Value] = {}
+    for part in conjuncts(condition):
+        match part:
+            case Operation("==", (Call("variable", at=position), Number(value))):
+                demands[position] = value
+            case Operation("==", (Call("variable", at=position), Name(name))):
+                if isinstance(known := names.constants.get(name), int):
+                    demands[position] = known
+    return demands
+
+
 def compiled(tree: Node, names: Names, place: Place) -> Formula:
     scope = _JaniScope(Source("", place), names.constants)
     value = scope.compile(tree)

@@ -37,20 +37,31 @@ def read_prism_model(text: str, file: str, name: str, choices: Choices) -> State
     if find_spec("stormpy") is None:
         raise _no_storm(file)
     text = _COMMENT.sub(lambda match: match[1] or "", text.translate(_TYPESET))
-    kind = _TYPE.search(re.sub('"[^"\n]*"', lambda match: " " * len(match[0]), text))
-    if not kind:
-        raise InputError("the PRISM model does not state its type", Place(file, 1), "Begin it with `ctmc`.")
-    if kind[0] not in ("ctmc", "stochastic"):
-        place = Place(file, text.count("\n", 0, kind.start()) + 1)
-        raise Refusal(
-            f"the model's type is {kind[0]}, and only continuous-time chains (ctmc) are read", place
-        )
+    kind = _checked_type(text, file)
     with located(Place(file)):
         _check_size(text)
         program, numbers = _without_numbers(text[: kind.start()] + text[kind.end() :])
         values = {stand_in: decimal(number) for number, stand_in in numbers.items()}
     jani = _translated(program, file, numbers)
     return read_jani(parse_jani(jani, file), file, name, choices, values)
+
+
+def _checked_type(text: str, file: str) -> re.Match[str]:
+    """The word that makes the program a CTMC."""
+    bare = re.sub('"[^"\n]*"', lambda match: " " * len(match[0]), text)
+
+    def place(match: re.Match[str]) -> Place:
+        return Place(file, bare.count("\n", 0, match.start()) + 1)
+
+    if not (kind := _TYPE.search(bare)):
+        raise InputError("the PRISM model does not state its type", Place(file, 1), "Begin it with `ctmc`.")
+    if kind[0] not in ("ctmc", "stochastic"):
+        raise Refusal(f"the model's type is {kind[0]}, and only ctmc is read", place(kind))
+    # Storm's translation of such a block loses the actions that do not synchronise.
+    if block := re.search(r"\bendsystem\b", bare):
+        mend = "Remove it; modules then synchronise on the actions that they share."
+        raise Refusal("a system ... endsystem block is not supported", place(block), mend)
+    return kind
 
 
 def _no_storm(file: str) -> DeriveError:

@@ -8,6 +8,7 @@ from derive.model.listed import read_listed, state_of
 from derive.model.model import Parameter, StateModel
 from derive.model.rules import read_rules
 from derive.syntax.documents import Item, check_format, read_document
+from derive.syntax.numerals import is_numeral
 from derive.syntax.symbols import check_latex_symbol
 
 FORMAT = 1
@@ -81,7 +82,10 @@ def _read_parameters(item: Item, names: Declarations) -> None:
 
 def _parameter(name: str, details: Item, names: Declarations) -> Parameter:
     if not details.is_mapping:
-        return Parameter(name, details.text(f"the description of {name}"))
+        text = "" if details.is_empty else details.text(f"the description of {name}")
+        if is_numeral(text):  # `lambda: 0.01` can only be meant as a value
+            return Parameter(name, value=names.number(details.source("a value"), f"the value of {name}"))
+        return Parameter(name, text)
     fields = details.fields(f"parameter {name}", ("about", "value", "latex", "range"))
     return Parameter(
         name,

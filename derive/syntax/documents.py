@@ -97,6 +97,8 @@ class Item:
             word = key.text(what).lower()
             if word not in allowed:
                 mend = "Put a space after the colon." if ":" in word else did_you_mean(word, allowed)
+                if value.is_empty and any(other.node.line == key.node.line for other in fields.values()):
+                    mend = "If it belongs to the value before it, put that value in quotes."
                 raise key.error(f"unknown key '{key.text(what)}' in {what}", mend)
             if word in fields:
                 raise key.error(f"duplicate key '{word}' in {what}")

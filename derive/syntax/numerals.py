@@ -8,7 +8,7 @@ from typing import NamedTuple
 from derive.errors import InputError
 from derive.syntax.plain import decimal
 
-_SIGNS = str.maketrans("−–—‐‑⁻⁰¹²³⁴⁵⁶⁷⁸⁹’", "------0123456789'")
+_SIGNS = str.maketrans("−–—‐‑⁻⁰¹²³⁴⁵⁶⁷⁸⁹’０１２３４５６７８９．", "------0123456789'0123456789.")
 _NUMERAL = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,']| (?=[0-9]))*+)"
     r"(?:(?: ?[eE]| ?[×x*·] ?10(?:\^|\*\*))[({]?(?P<power>[-+]?[0-9]{1,18})[)}]?)?(?P<percent> ?%)?"
