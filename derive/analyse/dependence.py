@@ -1,0 +1,72 @@
+"""How a measure depends on the parameters."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from derive.algebra.calculus import differentiate
+from derive.algebra.expression import ZERO, Expr, add, leaf, number, substitute, symbol, symbols_in
+from derive.model.model import StateModel
+from derive.model.queries import AtTime, Derivative, Discounted, queries_in
+from derive.model.values import with_defaults, with_values
+
+
+def in_dynamics(model: StateModel) -> set[str]:
+    """The names in rates, clocks and initial probabilities."""
+    rates = {edge.rate for edge in model.transitions}
+    clocks = {model.clocks[edge.clock] for edge in model.transitions if edge.clock}
+    return symbols_in(*rates, *clocks, *model.initial.values())
+
+
+def in_queries(model: StateModel, measure: Expr) -> set[str]:
+    """The names on which the measure's queries may depend."""
+    queries = queries_in(measure)
+    names = in_dynamics(model) if queries else set()
+    for query in queries:
+        if reward := getattr(query, "reward", None):
+            names |= symbols_in(*{gain for _, gain in (*reward.states, *reward.transitions)})
+        if isinstance(query, AtTime):
+            names |= names_in(model, query.time)
+        elif isinstance(query, Derivative):
+            names |= symbols_in(query.measure)
+        elif isinstance(query, Discounted):
+            names.add("s")
+    return names
+
+
+def names_in(model: StateModel, measure: Expr) -> set[str]:
+    return symbols_in(measure) | in_queries(model, measure)
+
+
+def ties(model: StateModel) -> dict[str, Expr]:
+    """The parameters that are set to formulas in other parameters."""
+    return {name: value for name, value in model.fixed.items() if symbols_in(value)}
+
+
+def through_ties(model: StateModel, names: set[str]) -> set[str]:
+    """The names, with each tied one replaced by those that it follows."""
+    return symbols_in(*(substitute(symbol(name), ties(model)) for name in names))
+
+
+def total_derivative(model: StateModel, measure: Expr, parameter: str) -> Expr:
+    """The derivative when the parameters that are tied to this one move with it."""
+    moving = {parameter: symbol(parameter), **ties(model)}
+    slopes = {name: differentiate(value, symbol(parameter)) for name, value in moving.items()}
+    return add(
+        *(leaf(Derivative(measure, name)) * slope for name, slope in slopes.items() if slope is not ZERO)
+    )
+
+
+def freed(model: StateModel, *names: str) -> StateModel:
+    """The model with neither a value nor a default for these names."""
+    parameters = {
+        name: replace(parameter, value=None) if name in names else parameter
+        for name, parameter in model.parameters.items()
+    }
+    fixed = {name: value for name, value in model.fixed.items() if name not in names}
+    return replace(model, parameters=parameters, fixed=fixed)
+
+
+def at(model: StateModel, values: Mapping[str, Fraction]) -> StateModel:
+    """The model with these values, and defaults for the rest."""
+    return with_defaults(with_values(model, {name: number(value) for name, value in values.items()}))

@@ -1,0 +1,105 @@
+"""The roots of a function that is known only by its values."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+from derive import progress
+
+# A value; 0 where it cannot be told from 0; NaN where the function has none.
+Function = Callable[[float], float]
+
+_PER_DECADE = 12
+_EVEN_POINTS = 60
+_DECADES_ABOVE_ZERO = 9
+_EDGE_STEPS = 40
+_TOUCHING = 1e-12  # of the values beside it: a dip that deep counts as a double root
+
+
+class _Gap(Exception):
+    """The function has no value at a point inside a bracket."""
+
+
+def grid(low: float, high: float) -> list[float]:
+    """Points that are close both in difference and in ratio."""
+    points = {low + (high - low) * k / _EVEN_POINTS for k in range(_EVEN_POINTS)} | {high}
+    for sign, near, far in ((1, low, high), (-1, -high, -low)):
+        if far > 0:
+            near = near if near > 0 else min(far, 1) / 10**_DECADES_ABOVE_ZERO
+            first, last = math.log10(near), math.log10(far)
+            count = min(math.ceil((last - first) * _PER_DECADE), 100 * _PER_DECADE)
+            points |= {sign * 10 ** (first + (last - first) * k / count) for k in range(1, count)}
+    points |= {0.0} if low < 0 < high else set()
+    ordered = sorted(points)
+    return [low, *(b for a, b in pairwise(ordered) if b - a > 1e-9 * abs(b))]
+
+
+def scan(function: Function, points: list[float]) -> tuple[list[float], list[float]]:
+    """The roots, and the points at which the function had a value."""
+    values = {}
+    for done, x in enumerate(points):
+        progress.report("scanning", done, len(points))
+        values[x] = function(x)
+    for a, b in pairwise(points):
+        if math.isnan(values[a]) != math.isnan(values[b]):
+            values |= _towards_edge(function, *((b, a) if math.isnan(values[a]) else (a, b)))
+    samples = sorted(values.items())
+    for (a, fa), (_, fb), (c, fc) in zip(samples, samples[1:], samples[2:]):
+        if fb and fa / fb > 1 + 1e-9 and fc / fb >= 1 and math.isfinite(fa + fc):
+            values |= _dip(function, a, c, max(fa, fc, key=abs))
+    samples = sorted(values.items())
+    # A run of zeros is a limit that the function nears, not a row of roots.
+    padded = [1.0, *(value for _, value in samples), 1.0]
+    roots = [x for i, (x, value) in enumerate(samples) if value == 0 and padded[i] and padded[i + 2]]
+    signed = [(x, value) for x, value in samples if value or x in roots]
+    for (a, fa), (b, fb) in pairwise(signed):
+        if fa < 0 < fb or fb < 0 < fa:
+            roots += _crossing(function, a, b, min(abs(fa), abs(fb)))
+    return sorted(roots), [x for x, value in samples if not math.isnan(value)]
+
+
+def _towards_edge(function: Function, inside: float, outside: float) -> dict[float, float]:
+    """Values ever nearer to where the function ends."""
+    values = {}
+    for _ in range(_EDGE_STEPS if outside else 0):
+        middle = (inside + outside) / 2
+        if math.isnan(value := function(middle)):
+            outside = middle
+        else:
+            inside, values[middle] = middle, value
+    return values
+
+
+def _strict(function: Function) -> Function:
+    def checked(x: float) -> float:
+        if math.isnan(value := function(float(x))):
+            raise _Gap
+        return max(-1e300, min(value, 1e300))
+
+    return checked
+
+
+def _dip(function: Function, a: float, b: float, side: float) -> dict[float, float]:
+    """The value nearest to 0 between two points, where two roots may hide or one may touch."""
+    from scipy.optimize import minimize_scalar
+
+    checked = _strict(function)
+    try:
+        best = minimize_scalar(
+            lambda x: checked(x) / side, bounds=(a, b), method="bounded", options={"xatol": 1e-12 * (b - a)}
+        )
+    except _Gap:
+        return {}
+    return {float(best.x): 0.0 if abs(best.fun) < _TOUCHING else float(best.fun) * side}
+
+
+def _crossing(function: Function, a: float, b: float, nearest: float) -> list[float]:
+    """The root in a bracket; none if the sign changes at a pole or a jump."""
+    from scipy.optimize import brentq
+
+    try:
+        root = float(brentq(_strict(function), a, b, xtol=1e-300, rtol=1e-15, maxiter=200, disp=False))
+    except _Gap:
+        return []
+    farthest = max(abs(function(a)), abs(function(b)))
+    return [root] if abs(function(root)) <= min(nearest, 1e-6 * farthest) else []
