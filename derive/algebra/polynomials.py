@@ -13,6 +13,7 @@ from functools import reduce
 from typing import Any
 
 from flint import fmpz_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 
 from derive.algebra.budget import Meter
 from derive.algebra.expression import (
@@ -35,7 +36,9 @@ from derive.syntax.names import natural_order
 Polynomial = Any  # flint.fmpz_mpoly
 Monomial = tuple[int, ...]
 
-_GCD_COST_PER_TERM = 60
+_NEGLIGIBLE = 200
+_COPRIME_COST_PER_TERM = 25
+_GCD_COST_PER_TERM = 150
 
 
 class Ring:
@@ -107,16 +110,45 @@ class Ratio:
 
 
 def times(a: Polynomial, b: Polynomial, meter: Meter) -> Polynomial:
-    meter.spend(len(a) * len(b))
+    work = len(a) * len(b)
+    if work < _NEGLIGIBLE:
+        meter.spent += work
+        return a * b
+    meter.spend(work * _product_cost(a, b) + 4 * (len(a) + len(b)))
     product = a * b
     meter.hold(len(product))
     return product
 
 
+def quotient(a: Polynomial, b: Polynomial, meter: Meter) -> Polynomial | None:
+    """a/b if the division is exact. A failure shows after a few terms, so only a success costs."""
+    if len(a) * len(b) > 1000 * meter.left:
+        meter.spend(len(a) * len(b))
+    try:
+        result = a / b
+    except DomainError:
+        return None
+    work = len(result) * len(b)
+    meter.spend(work if work < _NEGLIGIBLE else work * _product_cost(result, b) + 4 * len(a))
+    return result
+
+
 def gcd(a: Polynomial, b: Polynomial, meter: Meter) -> Polynomial:
-    if min(len(a), len(b)) > 1:
-        meter.spend(_GCD_COST_PER_TERM * (len(a) + len(b)) * math.log2(min(len(a), len(b))))
-    return a.gcd(b)
+    terms = len(a) + len(b)
+    if terms < 50 or min(len(a), len(b)) < 2:
+        meter.spent += 2 * terms
+        return a.gcd(b)
+    meter.spend(_COPRIME_COST_PER_TERM * terms)
+    common = a.gcd(b)
+    if len(common) > 1:
+        meter.spend(_GCD_COST_PER_TERM * terms * _product_cost(a, a))
+    return common
+
+
+def _product_cost(a: Polynomial, b: Polynomial) -> float:
+    """Of two typical terms, which is far more once a coefficient is longer than a word."""
+    first, second = (p.coefficient(len(p) // 2).bit_length() for p in (a, b))
+    return 1 if max(first, second) < 62 else 2 + (1 + first / 64) * (1 + second / 64) / 8
 
 
 def common_denominator(ratios: Sequence[Ratio], meter: Meter) -> tuple[list[Polynomial], Polynomial]:

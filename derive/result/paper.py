@@ -18,7 +18,7 @@ from derive.result.naming import free_letter, numbered
 from derive.result.tidy import factors_of
 from derive.solve.chains import Chain
 from derive.solve.classes import closed_classes
-from derive.solve.exact import exact_ratios
+from derive.solve.exact.portfolio import exact_ratios
 from derive.solve.program import recorded_ratios
 
 _LONGEST_UNNAMED = 3  # terms in a factor

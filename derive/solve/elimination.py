@@ -5,6 +5,7 @@ Operations Research 33 (1985). States go in Markowitz's order, which keeps the n
 """
 
 import heapq
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -34,7 +35,7 @@ def stationary_weights(
         state = -entry[1]
         if state in shares or entry != cost(state):
             continue
-        spend(entry[0] + len(entering[state]))
+        spend(entry[0] + 2 * len(entering[state]))
         progress.report("eliminating states", len(shares), len(rates))
         onward = leaving[state]
         exit_rate = total(onward.values())
@@ -56,3 +57,29 @@ def stationary_weights(
     for state in reversed(shares):
         weights[state] = total(weights[source] * share for source, share in shares[state].items())
     return weights
+
+
+class _Unit:
+    """A number type with one value, for a dry run."""
+
+    def __add__(self, other: "_Unit") -> "_Unit":
+        return self
+
+    __mul__ = __truediv__ = __add__
+
+
+def operation_count(rates: Sequence[Mapping[int, Any]], most: float) -> float:
+    """The products that `stationary_weights` takes on this pattern; infinite once they pass `most`."""
+    unit, count = _Unit(), 0
+
+    def spend(operations: int) -> None:
+        nonlocal count
+        count += operations
+        if count > most:
+            raise OverflowError
+
+    try:
+        stationary_weights([dict.fromkeys(row, unit) for row in rates], unit, lambda terms: unit, spend)
+    except OverflowError:
+        return math.inf
+    return count

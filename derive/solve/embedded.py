@@ -9,6 +9,7 @@ from typing import NamedTuple
 from derive.algebra.expression import ONE, ZERO, Expr, add, substitute
 from derive.errors import Refusal, listing
 from derive.model.model import Reward
+from derive.model.queries import States
 from derive.solve.classes import closed_classes
 from derive.solve.phases import expand_phases
 from derive.solve.process import Process
@@ -70,11 +71,11 @@ def earnings(process: Process, reward: Reward) -> tuple[dict[int, Expr], dict[in
     return per_time, per_firing
 
 
-def embed(process: Process, discount: Expr = ZERO) -> Embedded:
+def embed(process: Process, discount: Expr = ZERO, spared: States = frozenset()) -> Embedded:
     try:
-        return _embed(expand_phases(process).discounted(discount))
+        return _embed(expand_phases(process).discounted(discount, spared))
     except CyclicClock:
-        return _embed(expand_phases(process, every=True).discounted(discount))
+        return _embed(expand_phases(process, every=True).discounted(discount, spared))
 
 
 def _embed(process: Process) -> Embedded:

@@ -42,12 +42,12 @@ class Process:
     def name(self, state: int) -> str:
         return self.model.states[self.owners[state]]
 
-    def discounted(self, rate: Expr) -> "Process":
+    def discounted(self, rate: Expr, spared: States) -> "Process":
         """The process ended at an exponential time, whose totals are the Laplace transforms of this one's."""
         if rate is ZERO:
             return self
         end = Edge(len(self.edges), rate)
-        edges = [[*leaving, end] for leaving in self.edges]
+        edges = [out if owner in spared else [*out, end] for owner, out in zip(self.owners, self.edges)]
         return replace(self, edges=[*edges, []], owners=[*self.owners, -1], discount=rate)
 
 

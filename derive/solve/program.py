@@ -10,6 +10,8 @@ from derive.model.model import Reward, StateModel
 from derive.model.queries import AtTime, Derivative, States
 from derive.solve.chains import Chain
 from derive.solve.elimination import stationary_weights
+from derive.solve.embedded import embed
+from derive.solve.process import process_of
 from derive.solve.reduction import Reduction
 from derive.solve.transient import markov_process, transient
 
@@ -59,7 +61,10 @@ class Program(Reduction):
         return self.fixed(differentiate(general, symbol(query.parameter)))
 
     def first_moment(self, reward: Reward, stop: States) -> Expr:
-        embedded = self.embedded(stop, DISCOUNT)
+        # Closed classes earn nothing and are not discounted, or the transform would hold 1/s times 0.
+        plain = self.embedded(stop)
+        stop |= {plain.process.owners[state] for members in plain.classes for state in members}
+        embedded = embed(process_of(self.model, stop), DISCOUNT, spared=stop)
         transform = self.until_absorbed(embedded, reward)
         return -substitute(differentiate(transform, DISCOUNT), {DISCOUNT.data: ZERO})
 

@@ -12,7 +12,7 @@ from derive.errors import LimitExceeded
 from derive.model.model import Reward, StateModel
 from derive.model.queries import AtTime, Derivative, States, holds_time
 from derive.solve.chains import Chain
-from derive.solve.exact import exact_ratios
+from derive.solve.exact.portfolio import exact_ratios
 from derive.solve.program import DISCOUNT, Program, recorded_ratios, unfixed
 from derive.solve.reduction import Reduction
 from derive.solve.transient import markov_process

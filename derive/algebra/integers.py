@@ -1,0 +1,31 @@
+"""Primes, and linear equations in whole numbers."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from itertools import count, islice
+
+from flint import fmpz, fmpz_mat
+
+
+def primes_from(start: int, how_many: int) -> list[int]:
+    return list(islice((n for n in count(start) if fmpz(n).is_prime()), how_many))
+
+
+def primes_below(end: int) -> Iterator[int]:
+    return (n for n in range(end - 1, 1, -1) if fmpz(n).is_prime())
+
+
+def solve_exactly(
+    size: int, matrix: Mapping[tuple[int, int], int], right: Mapping[int, int]
+) -> Iterator[Fraction] | None:
+    """The solution of a square system given by its entries that are not zero; None if it is singular."""
+    left, side = fmpz_mat(size, size), fmpz_mat(size, 1)
+    for position, value in matrix.items():
+        left[position] = value
+    for row, value in right.items():
+        side[row, 0] = value
+    try:
+        solution = left.solve(side)
+    except ZeroDivisionError:
+        return None
+    return (Fraction(int(value.p), int(value.q)) for value in solution.entries())

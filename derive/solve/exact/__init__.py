@@ -1,0 +1,1 @@
+"""Chains solved in polynomials, giving ratios in lowest terms."""
