@@ -169,7 +169,7 @@ class _LatexPrinter(Printer):
                     return Printed(f"e^{{{unmarked(self.signed(args[0]))}}}", Level.POWER)
         if name in _FENCES:
             return Printed(self.bracket(self.signed(args[0]), *_FENCES[name]))
-        command = None if self.model.declared(name) else _COMMANDS.get(name)
+        command = None if name == "Gamma" and self.model.declared(name) else _COMMANDS.get(name)
         return self._applied(command or rf"\operatorname{{{name}}}", args)
 
     def _applied(self, function: str, args: list[Printed], opening: str = "(", closing: str = ")") -> Printed:

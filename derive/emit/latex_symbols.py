@@ -4,7 +4,8 @@ import re
 
 from derive.model.model import StateModel
 from derive.model.queries import Step
-from derive.syntax.names import key, spelled
+from derive.result.naming import free_letter
+from derive.syntax.names import spelled
 from derive.syntax.symbols import GREEK_COMMANDS
 
 _GREEK = "|".join(sorted(GREEK_COMMANDS, key=len, reverse=True))
@@ -13,7 +14,6 @@ _LETTER_AND_INDEX = re.compile(
     rf"({_GREEK})(?:_({_INDEX})|((?=[A-Z0-9]){_INDEX}))?|([A-Za-z])(?:_({_INDEX}))?"
 )
 _WORD_AND_NUMBER = re.compile(r"([A-Za-z]+)_?([0-9]+(?:_[0-9]+)*)")
-_SOJOURN_LETTERS = ("mu", "psi", "tau", "T", "theta", "sojourn")
 
 
 def symbol_latex(name: str, model: StateModel) -> str:
@@ -62,9 +62,7 @@ def step_latex(step: Step, model: StateModel) -> str:
 
 def sojourn_letter(model: StateModel) -> str:
     """mu, unless the model has taken a name such as mu1 for something else."""
-    taken = {key(name) for name in model.names()}
-    free = (name for name in _SOJOURN_LETTERS if taken.isdisjoint(name + label for label in model.labels))
-    return next(free, _SOJOURN_LETTERS[-1])
+    return free_letter(model, "mu", "psi", "tau", "theta")
 
 
 def sojourn_latex(state: int, model: StateModel) -> str:

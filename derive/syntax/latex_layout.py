@@ -74,7 +74,7 @@ def _meaning(lexeme: Lexeme, pending: list[Lexeme], source: Source) -> str | Non
         return None
     if text == "{" and pending and pending[-1].text in (r"\rm", r"\it"):
         pending[-1] = lexeme
-        return r"\mathrm"
+        return _word(lexeme, pending, source)
     if text == r"\mathrm":
         return _word(lexeme, pending, source)
     return LINE if text in _GAPS else DISPLAY if text in _DISPLAYS else text
@@ -97,6 +97,8 @@ def _word(lexeme: Lexeme, pending: list[Lexeme], source: Source) -> str | None:
     text = "".join("_" if part.text == r"\_" else part.text for part in shown)
     if re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text):
         return text if len(text) > 1 else f"{text} "  # the space keeps a letter from joining its neighbours
+    if text.count("(") != text.count(")"):
+        return "…"  # prose, which may only be a label
     if not re.fullmatch(rf"[,.;]?({'|'.join(WORDS)})?[,:]?", text):
         inside = [lexeme._replace(text="{"), *inside, lexeme._replace(text="}")]
     pending += reversed(inside)

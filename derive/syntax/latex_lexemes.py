@@ -18,7 +18,8 @@ class Lexeme(NamedTuple):
 
 
 _LEXEME = re.compile(
-    r"(?P<space>[^\S\n]+|[\u200b\u2061\u2062\ufeff])|(?P<comment>(?<![0-9])%[^\n]*)|(?P<low>[₀-₉]+)|(?P<high>⁻?[⁰¹²³⁴-⁹]+)"
+    r"(?P<space>\# [^\n]*|[^\S\n]+|[\u200b\u2061\u2062\ufeff])|(?P<comment>(?<![0-9])%[^\n]*)"
+    r"|(?P<low>[₀-₉]+)|(?P<high>⁻?[⁰¹²³⁴-⁹]+)"
     r"|\\(?:operatorname|tag|[hv]space|newcommand|DeclareMathOperator)\*|\\[A-Za-z]+|\\.|.",
     re.DOTALL,
 )
@@ -86,7 +87,8 @@ def take_argument(pending: list[Lexeme], owner: Lexeme, source: Source) -> list[
     first = pending.pop()
     if first.text != "{":
         return [first]
-    inside, level = [], 1
+    inside: list[Lexeme] = []
+    level = 1
     while pending:
         lexeme = pending.pop()
         level += (lexeme.text == "{") - (lexeme.text == "}")

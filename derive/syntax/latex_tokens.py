@@ -154,8 +154,8 @@ class Tokenizer:
             raise self.source.error(f"{operator.text} needs a lower and an upper limit", operator.at, mend)
         self.indices.add(re.split("[=:]", below)[0])
         self._emit(operator.text[1:].upper(), operator.text, operator.at)
-        for mark in sorted(scripts, reverse=True):
-            self._group(scripts[mark], operator.at)
+        for _, script in sorted(scripts.items(), reverse=True):
+            self._group(script, operator.at)
 
     def _knows(self, name: str) -> bool:
         return name in self.indices or self.vocabulary.knows(name)
@@ -212,6 +212,12 @@ class Tokenizer:
         is_single = following[2:] == [OPENERS[following[0]]]
         return self.vocabulary.applies(name, flat([pending[-2]]) if is_single else "")
 
+    def _is_operator(self, symbol: Symbol, pending: list[Lexeme]) -> bool:
+        r"""\operatorname{Gamma}(x) is a function even if the model has a parameter of that name."""
+        is_applied = bool(pending) and pending[-1].text == "("
+        commands = (r"\operatorname", r"\exp", r"\ln", r"\sin", r"\cos", r"\min", r"\max")
+        return is_applied and self.source.text.startswith(commands, symbol.at)
+
     def _symbol(self, symbol: Symbol, pending: list[Lexeme]) -> None:
         if symbol.exponent and self._knows(f"{symbol.name}^{flat(symbol.exponent)}"):
             symbol.label, symbol.exponent = flat(symbol.exponent), []
@@ -229,7 +235,7 @@ class Tokenizer:
             name, symbol.at = f"{first} {name}", first.start_pos or 0
         if name == "e" and symbol.exponent and not self._knows(name):
             self._emit("EULER", name, symbol.at)
-        elif self._is_function(name, pending):
+        elif self._is_function(name, pending) or self._is_operator(symbol, pending):
             self._emit("FUNCTION", name, symbol.at)
             self._argument(symbol, pending)
         else:

@@ -1,4 +1,4 @@
-"""Findings from the values of a wrong claim: its range, the cases in which it holds, the size of its error."""
+"""Findings from the values of a wrong claim: its range, where it holds, the size of its error."""
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import combinations, islice
 
 from derive.algebra.balls import Ball, evaluate, working_precision
-from derive.algebra.expression import Expr, Op, substitute, symbols_in, walk
+from derive.algebra.expression import Expr, Op, symbols_in, walk
 from derive.algebra.functions import clock
 from derive.algebra.text import to_text
 from derive.errors import DeriveError, listing
@@ -23,7 +23,7 @@ Given = dict[str, Fraction | Expr]
 _BITS = 100
 _DIGITS = 20
 _RANGE_POINTS = 6
-_MOST_WORK = 150_000  # nodes evaluated in the search for special cases
+_MOST_WORK = 150_000  # nodes evaluated in one search
 
 
 def constant(comparison: Comparison) -> Iterator[Finding]:
@@ -73,7 +73,7 @@ def out_of_range(comparison: Comparison, example: StateModel) -> Iterator[Findin
         return
     known = [found for found in (_at_example(comparison, example), *comparison.samples) if found]
     tried = [(found.point, found.claimed) for found in known]
-    for given in comparison.points.simple(_RANGE_POINTS):
+    for given in comparison.points.simple(min(_RANGE_POINTS, _affordable(comparison))):
         if (pair := _values(comparison, given, slice(1))) is not None:
             tried.append((comparison.points.model_at(given), pair[0]))
     for point, value in tried:
@@ -118,19 +118,23 @@ def _values(comparison: Comparison, given: Given, sides: slice = slice(2)) -> li
             found = sample(point, comparison.claimed, comparison.derived, _BITS)
             return None if found.claimed is None else [found.claimed, found.derived]
         with working_precision(2 * _BITS):
-            forms = [substitute(at_point(form, point), point.fixed) for form in comparison.programs[sides]]
-            balls = evaluate(forms)
+            values = {n: v.data if v.op is Op.NUMBER else evaluate([v])[0] for n, v in point.fixed.items()}
+            balls = evaluate([at_point(form, point) for form in comparison.programs[sides]], values)
     except DeriveError:
         return None
     return balls if all(ball.is_finite() for ball in balls) else None
 
 
+def _affordable(comparison: Comparison) -> int:
+    """How many points may be tried."""
+    size = len(walk(comparison.programs)) if comparison.programs else 20 * len(comparison.model.transitions)
+    return _MOST_WORK // (1 + size * (10 if holds_time(comparison.claimed, comparison.derived) else 1))
+
+
 def special_cases(comparison: Comparison) -> Iterator[Finding]:
     points = list(comparison.points.generic(3, seed=1))[::2]
-    size = len(walk(comparison.programs)) if comparison.programs else _MOST_WORK // 10
-    size *= 50 if holds_time(comparison.claimed, comparison.derived) else 1
     held = []
-    for text, change in islice(_cases(comparison), _MOST_WORK // size):
+    for text, change in islice(_cases(comparison), _affordable(comparison)):
         if _holds(comparison, [_restricted(given, change) for given in points]):
             held.append(text)
     if held:
@@ -141,6 +145,9 @@ def special_cases(comparison: Comparison) -> Iterator[Finding]:
 def _cases(comparison: Comparison) -> Iterator[tuple[str, Mapping[str, Fraction | str]]]:
     """Each restriction gives a parameter a number or another's value, or a clock a family."""
     model, free = comparison.model, comparison.points.free
+    if comparison.programs:
+        used = symbols_in(*comparison.programs)
+        free = [name for name in free if name in used]
     if clocks := general_clocks(model):
         yield (
             f"{listing(clocks)} {'is' if len(clocks) == 1 else 'are'} exponential",

@@ -1,22 +1,58 @@
 """The derived formula, written out to take the place of a wrong one."""
 
+import re
 from functools import lru_cache
 
-from derive.algebra.expression import Expr, Op, rewrite, walk
+from derive.algebra.expression import Expr, Op, replace, rewrite, symbol, walk
+from derive.algebra.polynomials import normal
 from derive.algebra.text import to_text
 from derive.emit.latex import to_latex
 from derive.errors import Refusal
 from derive.model.model import StateModel
+from derive.model.queries import Sojourn, Step
 from derive.result.naming import parts_of
 from derive.result.solution import Batch
 from derive.solve.symbolic import Solver
+from derive.verification.decision import Comparison
 
 _MOST_NODES = 20_000
 
 
+def corrected_form(comparison: Comparison) -> Expr | None:
+    """As `derive solve` prints it, in p_ij if the claim is, with N and D in place. None if very long."""
+    form = "paper" if _paper_symbols(comparison.claimed) else "auto"
+    with comparison.effort():
+        return _shown(comparison.model, comparison.derived, form, comparison.solver)
+
+
+def in_paper_symbols(comparison: Comparison) -> tuple[Expr, Expr] | None:
+    """The claim and the corrected form, with each p_ij and sojourn time as a plain symbol."""
+    used = _paper_symbols(comparison.claimed)
+    if not used or not (shown := corrected_form(comparison)):
+        return None
+    model = comparison.model
+    basic = [part for part in parts_of(shown) if part.data[1] and re.match(r"[pq]_|\\", part.data[1])]
+    ours = {part: symbol(part.data[0]) for part in basic}
+    by_latex = {part.data[1]: ours[part] for part in basic}
+    by_value = {normal(part): ours[part] for part in reversed(basic)}
+    theirs = {}
+    for written, value in zip(used, comparison.solver.closed_all(used)):
+        latex = to_latex(written, model)
+        same = by_latex.get(latex) or by_value.get(normal(value))
+        theirs[written] = value if value.op is Op.NUMBER else same or symbol(_as_text(latex))
+    return replace(comparison.claimed, theirs), replace(shown, ours)
+
+
+def _as_text(latex: str) -> str:
+    return re.sub(r"[\\{}_)]", "", latex).replace(",", "_").replace("^(", "_via")
+
+
+def _paper_symbols(expr: Expr) -> list[Expr]:
+    return [current for current in walk([expr]) if isinstance(current.data, Step | Sojourn)]
+
+
 @lru_cache(maxsize=32)
-def corrected_form(model: StateModel, derived: Expr, form: str, solver: Solver) -> Expr | None:
-    """As `derive solve` prints it, but with N and D in place; None if it is too long to paste."""
+def _shown(model: StateModel, derived: Expr, form: str, solver: Solver) -> Expr | None:
     batch = Batch(model, {"": derived}, form)
     batch.solver = solver
     try:

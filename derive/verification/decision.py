@@ -5,10 +5,11 @@ digits. "Different" comes only from a point where the numeric engine gives two v
 """
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import chain
+from itertools import chain, islice
 
 from derive.algebra.budget import OverBudget
 from derive.algebra.expression import INFINITY, Expr, Op, Undefined, substitute, walk
@@ -29,18 +30,14 @@ _SIMPLE_POINTS, _GENERIC_POINTS = 16, 12
 _ENOUGH_POINTS = 6
 _FIRST_BITS, _BITS, _MOST_BITS = 80, 200, 4000
 _ENOUGH_DIGITS = 30
-_SHARE_FOR_DIAGNOSIS = 20  # a claim that is known to differ gets this much less of the budget
+_SMALL_SHARE = 20  # the part of the limits that goes to work which cannot change the verdict
+_MOST_DIVISIONS = 100  # a claim with more is a nested form, which is unlikely to expand
 
 
 @lru_cache(maxsize=8)
-def _solver(model: StateModel, budget: float, terms: int) -> Solver:
+def _solvers(model: StateModel, *bounds: int) -> tuple[Solver, Program]:
     """Kept, so that the claims about one model share its eliminations."""
-    return Solver(model)
-
-
-@lru_cache(maxsize=4)
-def _program(model: StateModel) -> Program:
-    return Program(model)
+    return Solver(model), Program(model)
 
 
 class Comparison:
@@ -50,61 +47,61 @@ class Comparison:
         self.points = Points(model, claimed, derived)
         self.samples: list[Sample] = []
         self._trouble: DeriveError | None = None
+        self._pending = self._sampled()
+        self.samples += islice(self._pending, 1)
+        share = _SMALL_SHARE if any(first.differs for first in self.samples) else 1
+        self._bounds = {name: limit(name) // share for name in ("budget", "operations")}
+        self.solver, self._program = _solvers(model, limit("terms"), *self._bounds.values())
+
+    def effort(self) -> AbstractContextManager[None]:
+        """The limits for symbolic work, which are lower once the claim is known to differ."""
+        return limits(**self._bounds)
 
     @cached_property
     def programs(self) -> list[Expr] | None:
-        """Both sides as nested forms, which take little work."""
-        try:
-            return spell_out_all(_program(self.model).answer([self.claimed, self.derived]))
-        except Refusal:
-            return None
+        """Both sides as nested forms, which need no expanding."""
+        with suppress(Refusal), self.effort():
+            return self._program.answer([self.claimed, self.derived])
+        return None
 
     @cached_property
-    def agree_at_random(self) -> bool | None:
-        return agree_at_random(*self.programs) if self.programs else None
+    def _spelled_programs(self) -> list[Expr] | None:
+        with suppress(Refusal):
+            return spell_out_all(self.programs) if self.programs else None
+        return None
 
     @cached_property
-    def budget(self) -> int:
-        is_hopeful = self.agree_at_random or not (self.programs and _is_free(*self.programs))
-        return limit("budget") if is_hopeful else limit("budget") // _SHARE_FOR_DIAGNOSIS
-
-    @property
-    def solver(self) -> Solver:
-        return _solver(self.model, self.budget, limit("terms"))
+    def _agree_at_random(self) -> bool | None:
+        return agree_at_random(*self._spelled_programs) if self._spelled_programs else None
 
     @cached_property
     def ratios(self) -> list[Ratio] | None:
         """Both sides in lowest terms over one ring, if they are finite and the budget allows."""
-        try:
-            with limits(budget=self.budget):
-                # The claim first: if it is too large to expand, the model need not be solved.
+        is_nested = sum(current.op is Op.DIV for current in walk([self.claimed])) > _MOST_DIVISIONS
+        with suppress(Refusal), self.effort():
+            # The claim first: if it is too large to expand, the model need not be solved.
+            with limits(budget=limit("budget") // (_SMALL_SHARE if is_nested else 1)):
                 claimed = to_ratio(self.solver.closed(self.claimed))
-                derived = self.solver.closed(self.derived)
-                if self.solver.over_budget and not any(map(is_held, walk([derived]))):
-                    return None
-                ratios = to_ratios([claimed.held(), derived])
-        except Refusal:
-            return None
-        return None if INFINITY in ratios[0].ring.generators else ratios
+            derived = self.solver.closed(self.derived)
+            if self.solver.over_budget and not any(map(is_held, walk([derived]))):
+                return None
+            ratios = to_ratios([claimed.held(), derived])
+            return None if INFINITY in ratios[0].ring.generators else ratios
+        return None
 
     def verdict(self, id: str) -> Verdict:
-        if self.programs and self.programs[0] is self.programs[1] is INFINITY:
-            return Verdict(id, "equal", "exact", "Both are infinite.")
-        if self.ratios and (self.ratios[0].numerator, self.ratios[0].denominator) == (
-            self.ratios[1].numerator,
-            self.ratios[1].denominator,
-        ):
+        if self.ratios and _is_same(*self.ratios):
             return Verdict(id, "equal", "exact", "Both are the same quotient of polynomials in lowest terms.")
-        if self.agree_at_random:
-            reason = (
-                "They agree at a random point modulo a random prime, as different formulas do with a chance"
-            )
-            return Verdict(id, "equal", "random", f"{reason} below 2^-{CERTAINTY}.")
+        if not (self.ratios or any(first.differs for first in self.samples)):
+            if self.programs and self.programs[0] is self.programs[1]:
+                return Verdict(id, "equal", "exact", "Both are the same expression.")
+            if self._agree_at_random:
+                test = "They agree at a random point modulo a random prime"
+                reason = f"{test}, which different formulas do with a chance below 2^-{CERTAINTY}."
+                return Verdict(id, "equal", "random", reason)
         if found := self._search():
-            reason = (
-                "They differ at a point." if found.claimed is not None else "The claim has no real value."
-            )
-            method = "exact" if self._surely_differ else "numeric"
+            reason = "The claim has no real value." if found.claimed is None else "They differ at a point."
+            method = "exact" if self.ratios and self._surely_differ else "numeric"
             example = counterexample(found, self.points, self.claimed, self.derived)
             return Verdict(id, "different", method, reason, example)
         if doubt := self._doubt():
@@ -112,15 +109,13 @@ class Comparison:
         return Verdict(id, "equal", "numeric", f"{self._agreement()}. This is not a proof.")
 
     def _search(self) -> Sample | None:
-        """The simplest point that tells the two apart."""
-        undefined = None
-        for found in self._sampled():
-            self.samples.append(found)
-            if found.differs:
-                return found
-            undefined = undefined or (found if found.claimed is None else None)
-        is_nowhere_defined = all(found.claimed is None for found in self.samples)
-        return undefined if is_nowhere_defined and not self.model.fixed else None
+        """The simplest point that tells the two apart, or else one of a claim that has a value nowhere."""
+        while self.samples and not self.samples[-1].differs:
+            if not (following := next(self._pending, None)):
+                is_nowhere_defined = all(found.claimed is None for found in self.samples)
+                return self.samples[0] if is_nowhere_defined and not self.model.fixed else None
+            self.samples.append(following)
+        return self.samples[-1] if self.samples else None
 
     def _sampled(self) -> Iterator[Sample]:
         """The samples at the points where the model has a value, with more digits as they go on."""
@@ -135,13 +130,13 @@ class Comparison:
                 yield sample(self.points.model_at(given), self.claimed, self.derived, precision)
             except DeriveError as error:
                 self._trouble = self._trouble or error
-        if self._surely_differ and self.samples:
+        if self.samples and self._surely_differ:
             yield sample(self.samples[0].point, self.claimed, self.derived, _MOST_BITS)
 
     @cached_property
     def _surely_differ(self) -> bool:
         if not self.ratios:
-            return self.agree_at_random is False and _is_free(*self.programs or ())
+            return self._agree_at_random is False and _is_free(*self._spelled_programs or ())
         if _is_free(*self.ratios[0].ring.generators):
             return True
         try:
@@ -164,7 +159,7 @@ class Comparison:
     def _doubt(self) -> str | None:
         """Why agreement at the points does not show equality."""
         if not self.samples and self._trouble:
-            return f"The model has no value at the points tried: {self._trouble.cause}."
+            return f"No value could be computed: {self._trouble.cause}."
         if any(one.claimed is None for one in self.samples if one.bits > _FIRST_BITS):
             return "The claim has no real value at the given values, or at some of the points tried."
         if self._surely_differ:
@@ -193,6 +188,10 @@ def _without_removable_zero(model: StateModel, claimed: Expr) -> Expr:
     except OverBudget:
         pass
     return claimed
+
+
+def _is_same(a: Ratio, b: Ratio) -> bool:
+    return bool(a.numerator == b.numerator and a.denominator == b.denominator)
 
 
 def _is_free(*roots: Expr) -> bool:

@@ -1,12 +1,14 @@
 """Terms whose unit cannot be right. A unit is a power of 1/time, and is inferred from the model's rates."""
 
+import math
+import operator
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from derive.algebra.expression import Expr, Op
 from derive.algebra.functions import is_call
-from derive.algebra.polynomials import Monomial, Ring, to_ratio
+from derive.algebra.polynomials import Monomial, Polynomial, Ring, to_ratio
 from derive.errors import listing
 from derive.model.model import StateModel
 from derive.verification.decision import Comparison
@@ -19,13 +21,18 @@ _MOST_LISTED = 200
 def wrong_dimensions(comparison: Comparison) -> Iterator[Finding]:
     if not (written := as_written(comparison)):
         return
+    if any(part.op is Op.POW or is_call(part, "abs", "min", "max") for part in written.ring.generators):
+        return  # the unit of such a part is that of its inside, which is not followed
     ring, known = written.ring, _units(comparison.model)
     units = [_unit_of(generator, known) for generator in ring.generators]
 
-    def unit(powers: Monomial) -> Fraction:
-        return sum((each * power for each, power in zip(units, powers) if power), Fraction(0))
+    scale = math.lcm(*(each.denominator for each in units))
+    whole = [int(each * scale) for each in units]
 
-    def spread(polynomial: object) -> set[Fraction]:
+    def unit(powers: Monomial) -> Fraction:
+        return Fraction(sum(map(operator.mul, whole, powers)), scale)
+
+    def spread(polynomial: Polynomial) -> set[Fraction]:
         return {unit(powers) for powers, _ in ring.terms(polynomial)}
 
     due = [spread(part) for part in (written.derived.numerator, written.derived.denominator)]
@@ -63,7 +70,7 @@ def _unit_of(generator: Expr, known: Mapping[Expr, Fraction]) -> Fraction:
 
 
 def _units(model: StateModel) -> dict[Expr, Fraction]:
-    """Units that make each rate a rate. Where several would do, later parameters in a product are pure numbers."""
+    """Units that make each rate a rate. Where several would do, later factors are pure numbers."""
     rates = [edge.rate for edge in model.transitions if not edge.clock]
     rates += [
         clock.args[-1]

@@ -4,10 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from derive.algebra.expression import Expr
-from derive.bounds import limits
 from derive.model.measures import bind
 from derive.model.model import StateModel
-from derive.model.queries import Sojourn, Step, queries_in
 from derive.syntax.tree import Source
 from derive.verification.correction import corrected_form, written_out
 from derive.verification.decision import Comparison
@@ -71,10 +69,9 @@ def _judged(comparison: Comparison, id: str, example: StateModel | None, reading
     verdict = comparison.verdict(id)
     if verdict.verdict == "equal":
         return verdict
-    model = comparison.model
-    in_steps = any(isinstance(query, Step | Sojourn) for query in queries_in(comparison.claimed))
-    with limits(budget=comparison.budget):
-        shown = corrected_form(model, comparison.derived, "paper" if in_steps else "auto", comparison.solver)
-        findings = diagnose(comparison, example or model, reading) if verdict.verdict == "different" else ()
-    text, latex = written_out(shown, model) if shown else (None, None)
+    with comparison.effort():
+        is_wrong = verdict.verdict == "different"
+        findings = diagnose(comparison, example or comparison.model, reading) if is_wrong else ()
+    shown = corrected_form(comparison)
+    text, latex = written_out(shown, comparison.model) if shown else (None, None)
     return replace(verdict, findings=findings, corrected=text, corrected_latex=latex)

@@ -14,7 +14,7 @@ from derive.model.model import StateModel, spelling_in
 from derive.model.queries import Sojourn, States, Step
 from derive.syntax.names import key
 
-SOJOURN_LETTERS = ("mu", "psi", "Psi", "tau", "T", "theta", "sojourn")
+SOJOURN_LETTERS = ("mu", "psi", "Psi", "tau", "T", "theta")
 _STEP = re.compile(r"([pmP])_?([0-9]+(?:[,_][0-9]+)?)(?:\.([0-9,]+)|\^\(([0-9,]+)\))?")
 _INDEXED = re.compile(r"(.+?)_?([0-9]+)")
 _TRANSFORM = re.compile(r"([^~*']+)(~tilde|~bar\*|\*\*|\*)('*)(?:\^\(([0-9]{1,6})\))?")

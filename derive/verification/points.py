@@ -36,7 +36,7 @@ def general_clocks(model: StateModel) -> list[str]:
 def at_point(expr: Expr, point: StateModel) -> Expr:
     """The expression with the point's distributions in place of the model's."""
     swaps = {}
-    for current in walk([expr]):
+    for current in walk([expr]) if point.clocks else ():
         if current.op is Op.CLOCK:
             swaps[current] = point.clocks.get(current.data[0], current)
         elif isinstance(current.data, Derivative):
@@ -115,7 +115,7 @@ class Points:
 
 def _names_in(model: StateModel, measures: Sequence[Expr]) -> set[str]:
     roots = [*map(unfold, measures)]
-    names = set()
+    names: set[str] = set()
     for query in queries_in(*measures):
         reward = getattr(query, "reward", None)
         roots += [gain for _, gain in (*reward.states, *reward.transitions)] if reward else []

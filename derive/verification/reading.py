@@ -121,7 +121,7 @@ class Reading:
     def _main(self, written: list[Part], measure: str) -> Part:
         used = {other for part in written for other in self._uses(part) if other is not part}
         free = [part for part in written if part not in used and not part.statement.explains] or written[:1]
-        asked = [part for part in written if measure and lookup_key(part.name) == lookup_key(measure)]
+        asked = [part for part in written if measure and _bare(part.name) == _bare(measure)]
         main = (asked or free)[0]
         if not asked and len(free) > 1 and free[0].name:
             cause = f"the text holds several formulas: {listing(part.name for part in free)}"
@@ -215,7 +215,7 @@ def _languages(source: Source, model: StateModel) -> list[bool]:
 
 
 def _parts_of(source: Source, is_latex: bool) -> list[Part]:
-    parts = []
+    parts: list[Part] = []
     for statement in statements(lexemes_of(source) if is_latex else list(characters(source)), source):
         head = statement.head
         plain = source.text[head[0].at : head[-1].end] if head and not is_latex else ""
@@ -239,6 +239,10 @@ def _by_name(written: list[Part], model: StateModel) -> dict[str, Part]:
     # D(s) may also be written D, and D(0) then has a meaning.
     short = ((name.partition("(")[0], part) for name, part in reversed(parts.items()) if "^(" not in name)
     return {name: part for name, part in short if not model.declared(name)} | parts
+
+
+def _bare(name: str) -> str:
+    return lookup_key(name).replace(" ", "")
 
 
 def _circular(part: Part) -> InputError:

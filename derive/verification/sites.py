@@ -11,7 +11,7 @@ from derive.syntax.tree import Call, Node, Number, Operation
 from derive.verification.reading import Part, Reading
 
 _ARITHMETIC = ("+", "*", "/", "^", "neg")
-_TOLERANCE = Fraction(1, 10**40)
+_TOLERANCE = to_ball(Fraction(1, 2**130))
 
 
 @dataclass(eq=False)
@@ -31,11 +31,8 @@ class Site:
 
 
 def close(a: Ball, b: Ball) -> bool:
-    return bool(abs(a - b) <= to_ball(_TOLERANCE) * (abs(a) + abs(b))) or (a.is_zero() and _is_tiny(b))
-
-
-def _is_tiny(ball: Ball) -> bool:
-    return bool(ball.contains(0) and abs(ball) < to_ball(_TOLERANCE))
+    gap = abs(a - b)
+    return bool(gap < _TOLERANCE * abs(b) or (gap < _TOLERANCE and a.contains(0) and b.contains(0)))
 
 
 class Sites:
@@ -86,7 +83,7 @@ class Sites:
             if current is not site:
                 changed[current] = _applied(current, changed)
             if current.needed is not None and not pending:
-                return close(changed[current], current.needed) or close(current.needed, changed[current])
+                return close(changed[current], current.needed)
             if not current.parents:
                 return False
             pending.update(current.parents)
@@ -112,7 +109,7 @@ def _applied(site: Site, changed: Mapping[Site, Ball]) -> Ball:
 
 
 def _solved(site: Site) -> Iterator[Ball]:
-    """For each child in turn, the value that gives the site the one it needs. A power has no single answer."""
+    """For each child in turn, the value that gives the site the one it needs. Powers are left out."""
     needed: Ball = site.needed
     values = [child.value for child in site.children]
     match site.operator:

@@ -1,4 +1,4 @@
-"""A single slip that would explain a wrong claim: every small change to its text is tried at a random point."""
+"""A single slip that explains a wrong claim: each small change to its text is tried at a random point."""
 
 import math
 from collections.abc import Iterator
@@ -9,12 +9,10 @@ from typing import NamedTuple
 
 from derive.algebra.balls import UNKNOWN, Ball, evaluate, midpoint, to_ball, working_precision
 from derive.algebra.expression import Expr, leaf, substitute, symbol
-from derive.algebra.transforms import spell_out
 from derive.emit.latex import to_latex
 from derive.errors import DeriveError
-from derive.model.queries import Sojourn, Step, holds_time, is_query, queries_in
+from derive.model.queries import Sojourn, Step, is_query, queries_in
 from derive.solve import numeric
-from derive.solve.program import Program
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source
 from derive.verification.decision import Comparison
 from derive.verification.points import at_point
@@ -25,10 +23,12 @@ from derive.verification.verdict import Finding
 _BITS = 320
 _LARGEST_GUESS = 12
 _MOST_REPORTED = 3
+_MOST_PARTS = 100
 _MOST_TRIALS = 200_000
 _MOST_STATES_FOR_STEPS = 100
-_KINDS = ("sign", "exponent", "number", "symbol", "dropped plus", "stray plus", "extra term", "extra factor")
-_KINDS += ("missing factor", "missing term")
+_KINDS = ["sign", "exponent", "number", "symbol", "dropped plus", "stray plus"]  # the likeliest first
+_KINDS += ["extra term", "extra factor", "missing factor", "missing term"]
+_LEFT_OUT = {"+": ("extra term", 0), "*": ("extra factor", 1)}
 
 
 class Slip(NamedTuple):
@@ -52,9 +52,12 @@ def slips(comparison: Comparison, reading: Reading) -> list[Finding]:
                 search = _Search(comparison, reading, given)
             except DeriveError:
                 continue
-            found = sorted(search.slips(), key=lambda slip: _KINDS.index(slip.kind))
-            places = list({(slip.part, slip.at): slip for slip in reversed(found)}.values())
-            best = [slip for slip in found if slip in places][:_MOST_REPORTED]
+            # What stands in the formula itself is likelier than the same change spread over a part.
+            depth = {part: i for i, part in enumerate(reversed(reading.in_order()))}
+            found = sorted(search.slips(), key=lambda slip: (_KINDS.index(slip.kind), depth[slip.part]))
+            places: dict[tuple[Part, int], Slip] = {}
+            best = [slip for slip in found if places.setdefault((slip.part, slip.at), slip) is slip]
+            del best[_MOST_REPORTED:]
             return [_finding(slip, reading, is_first=slip is best[0]) for slip in best]
     return []
 
@@ -84,8 +87,7 @@ class _Search:
             name: Fraction(10**9 + 7919 * i * i, 3 * 10**9) for i, name in enumerate(self.model.parameters, 1)
         }
         self.spare = {name: value for name, value in spare.items() if name not in self.point.fixed}
-        self.program = Program(self.point)
-        self.value = cache(self._value)
+        self.value, self.shown = cache(self._value), cache(self._shown)
         target = self.value(comparison.derived)
         self.sites = Sites(reading, self.value, target)
         if not target.is_finite() or close(self.sites.root.value, target):
@@ -93,12 +95,12 @@ class _Search:
 
     def _value(self, expr: Expr) -> Ball:
         expr = substitute(at_point(expr, self.point), self.spare)
-        if holds_time(expr) or (queries_in(expr) and not self.comparison.programs):
+        if queries_in(expr):
             return numeric.value(self.point, expr, _BITS - 64)
-        return evaluate([spell_out(self.program.answer([expr])[0])])[0]
+        return evaluate([substitute(expr, self.point.fixed)])[0]
 
     @cached_property
-    def symbols(self) -> dict[Expr, Ball]:
+    def symbols(self) -> list[tuple[Expr, Ball, float]]:
         """What may have been meant in place of a symbol, or left out."""
         names = dict.fromkeys([*self.model.parameters, *self.comparison.points.names])
         meanings = [symbol(name) for name in names]
@@ -118,14 +120,12 @@ class _Search:
             meanings += map(
                 leaf, dict.fromkeys([*used, *steps, *map(Sojourn, range(len(self.model.states)))])
             )
-        values = {meaning: self._or_unknown(meaning) for meaning in meanings}
-        return {
-            meaning: value for meaning, value in values.items() if value.is_finite() and not value.contains(0)
-        }
+        values = ((meaning, self._or_unknown(meaning)) for meaning in meanings)
+        return [(meaning, value, float(value)) for meaning, value in values if not value.contains(0)]
 
     def _or_unknown(self, expr: Expr) -> Ball:
         try:
-            return self.value(expr)
+            return self.value(expr).real
         except DeriveError:
             return UNKNOWN
 
@@ -148,18 +148,18 @@ class _Search:
         if above in ("+", "/", "part") and site.operator != "part":
             yield Change("sign", at, "change the sign of this term", -value)
             yield from self._of_term(site)
-        if above in ("+", "*"):
-            kind = "extra term" if above == "+" else "extra factor"
-            yield Change(kind, at, f"leave out this {kind[6:]}", to_ball(above == "*"))
+        if above in _LEFT_OUT:
+            kind, unit = _LEFT_OUT[above]
+            yield Change(kind, at, f"leave out this {kind[6:]}", to_ball(unit))
         if isinstance(node, Number):
             kind = "exponent" if above == "^" and site.parents[0].children[1] is site else "number"
             for guess in _guesses(site.needed):
                 yield Change(kind, at, f"write {guess} for the {kind} {node.value}", to_ball(guess))
         elif isinstance(node, Name):
-            for meaning, other in self.symbols.items():
-                yield Change("symbol", at, f"write {self._shown(meaning, site.part)} for this symbol", other)
-            for part, root in self.sites.roots.items() if site.operator == "part" else ():
-                if root.rank < site.rank and len(self.sites.roots) < 100:
+            for shown, other in self._symbols_worth(site.needed, site.part):
+                yield Change("symbol", at, f"write {shown} for this symbol", other)
+            for part, root in self.sites.roots.items() if len(self.sites.roots) < _MOST_PARTS else ():
+                if part is not site.part and part is not self.sites.reading.main:
                     yield Change("symbol", at, f"write {part.name} for this symbol", root.value)
         elif isinstance(node, Call) and not site.operator:
             yield from self._inside_call(site)
@@ -174,12 +174,22 @@ class _Search:
         if not any(isinstance(child.node, Number) for child in (site, *site.children)):
             for guess in _guesses(None if site.needed is None else site.needed / value):
                 yield Change("number", at, f"multiply this term by {guess}", value * to_ball(guess))
-        for meaning, other in self.symbols.items():
-            shown = self._shown(meaning, site.part)
+        needed = site.needed
+        for shown, other in self._symbols_worth(None if needed is None else needed / value, site.part):
             yield Change("missing factor", at, f"multiply this term by {shown}", value * other)
-            if site.operator == "+" or not site.parents or site.parents[0].operator != "+":
+        if site.operator == "+" or not site.parents or site.parents[0].operator != "+":
+            for shown, other in self._symbols_worth(
+                None if needed is None else abs(needed - value), site.part
+            ):
                 yield Change("missing term", at, f"add {shown} to this sum", value + other)
                 yield Change("missing term", at, f"subtract {shown} from this sum", value - other)
+
+    def _symbols_worth(self, needed: Ball | None, part: Part) -> Iterator[tuple[str, Ball]]:
+        """The symbols with about this value, or all of them if the value that is needed is not known."""
+        rough = math.nan if needed is None else float(needed.real)
+        for meaning, value, size in self.symbols:
+            if needed is None or math.isclose(size, rough):
+                yield self.shown(meaning, part), value
 
     def _inside_call(self, site: Site) -> Iterator[Change]:
         """A function's arguments are not sites, so each change in them is read and evaluated afresh."""
@@ -199,7 +209,7 @@ class _Search:
                 yield (
                     "symbol",
                     node.at,
-                    f"write {self._shown(symbol(name), part)} for this symbol",
+                    f"write {self.shown(symbol(name), part)} for this symbol",
                     Name(name),
                 )
             yield "number", node.at, "multiply this symbol by 2", Operation("*", (Number(Fraction(2)), node))
@@ -207,13 +217,15 @@ class _Search:
             items = node.arguments if isinstance(node, Call) else node.operands
             for i, item in enumerate(items):
                 edits = list(self._edits(item, part))
-                if getattr(node, "operator", "+") == "+":
+                operator = node.operator if isinstance(node, Operation) else ""
+                if operator in ("+", ""):
                     edits.append(("sign", item.at, "change the sign of this term", Operation("neg", (item,))))
-                if getattr(node, "operator", "") in ("+", "*"):
-                    kind, unit = (
-                        ("extra term", 0) if getattr(node, "operator") == "+" else ("extra factor", 1)
-                    )  # noqa: B009
+                if operator in _LEFT_OUT:
+                    kind, unit = _LEFT_OUT[operator]
                     edits.append((kind, item.at, f"leave out this {kind[6:]}", Number(Fraction(unit))))
+                if operator == "*" and i:
+                    halves = (Operation("*", items[:i]), Operation("*", items[i:]))
+                    yield "dropped plus", item.at, "put + before this factor", Operation("+", halves)
                 for kind, at, advice, new in edits:
                     others = (*items[:i], new, *items[i + 1 :])
                     yield kind, at, advice, _with_children(node, others)

@@ -12,6 +12,7 @@ from derive.algebra.polynomials import Monomial, Polynomial, Ratio, Ring, gcd, t
 from derive.algebra.text import to_text
 from derive.errors import listing
 from derive.result.tidy import factored, oriented, tidy, tidy_within
+from derive.verification.correction import in_paper_symbols
 from derive.verification.decision import Comparison
 from derive.verification.verdict import Finding
 
@@ -65,22 +66,44 @@ def as_written(comparison: Comparison) -> Written | None:
         return None
     claimed, derived = comparison.ratios
     sides = split(comparison.claimed)
-    labels = [f"{word} {side.data[0]}" if side.op is Op.NAMED else word for word, side in zip(_SIDES, sides)]
+    labels = _labels(sides)
     if sides[1] is ONE and not claimed.denominator.is_constant():
         closed = [
             Ratio(claimed.ring, part, claimed.ring.one).held()
             for part in (claimed.numerator, claimed.denominator)
         ]
-        labels = [f"{word} (in lowest terms)" for word in _SIDES]
+        labels = "reduced numerator", "reduced denominator"
     else:
         closed = comparison.solver.closed_all(sides)
     top, bottom, derived = to_ratios([*closed, derived.held()])
-    return Written(derived.ring, (labels[0], labels[1]), (top, bottom), derived)
+    return Written(derived.ring, labels, (top, bottom), derived)
 
 
-def wrong_terms(comparison: Comparison) -> Iterator[Finding]:
-    if written := as_written(comparison):
-        yield from _by_terms(written) if written.is_polynomial else _by_factors(written)
+def wrong_terms(comparison: Comparison) -> list[Finding]:
+    written = as_written(comparison)
+    if written and written.is_polynomial:
+        return list(_by_terms(written))
+    coarse = list(_by_factors(written)) if written else []
+    fine = list(_by_terms(symbolic)) if (symbolic := _in_paper_symbols(comparison)) else []
+    # Since each row of p_ij sums to 1, a side may be right though its terms are others than ours.
+    wrong = [found[0].details.get("wrong", _SIDES) for found in (fine, coarse) if found]
+    return fine if fine and len(wrong[0]) == 1 and wrong[0] == wrong[-1] else coarse
+
+
+def _in_paper_symbols(comparison: Comparison) -> Written | None:
+    if not (forms := in_paper_symbols(comparison)):
+        return None
+    claimed, derived = forms
+    top, bottom, ratio = to_ratios([*split(claimed), derived])
+    written = Written(ratio.ring, _labels(split(comparison.claimed)), (top, bottom), ratio)
+    return written if written.is_polynomial else None
+
+
+def _labels(sides: tuple[Expr, Expr]) -> tuple[str, str]:
+    top, bottom = (
+        f"{word} {side.data[0]}" if side.op is Op.NAMED else word for word, side in zip(_SIDES, sides)
+    )
+    return top, bottom
 
 
 def _by_terms(written: Written) -> Iterator[Finding]:
@@ -131,7 +154,8 @@ def _terms(written: Written, side: int, claimed: Terms, expected: Terms) -> Find
         for kind, count in counts.items()
         if count or kind == "right"
     ]
-    message = f"Terms of the {written.labels[side]} ({len(claimed)} written, {len(expected)} due): {', '.join(told)}."
+    head = f"Terms of the {written.labels[side]} ({len(claimed)} written, {len(expected)} due)"
+    message = f"{head}: {', '.join(told)}."
     details = {"part": _SIDES[side], "written": len(claimed), "due": len(expected), **counts}
     return Finding("terms", message, details | {f"{kind}_terms": terms for kind, terms in listed.items()})
 
@@ -178,7 +202,7 @@ def _voted(ring: Ring, have: Polynomial, due: Polynomial) -> Polynomial:
 
 
 def _by_factors(written: Written) -> Iterator[Finding]:
-    """N and D are themselves fractions, as in p_ij. A side is right if it has the derived one's long factors."""
+    """N and D are themselves fractions. A side is right if it has just the derived one's long factors."""
     derived = written.derived
     if max(derived.terms) > _MOST_TERMS_TO_FACTOR:
         return

@@ -24,7 +24,8 @@ class Counterexample:
 
     def __str__(self) -> str:
         point = ", ".join(f"{name} = {value}" for name, value in {**self.values, **self.clocks}.items())
-        return f"{f'At {point} the' if point else 'The'} claim is {self.claimed} and the model gives {self.derived}."
+        start = f"At {point} the" if point else "The"
+        return f"{start} claim is {self.claimed} and the model gives {self.derived}."
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`method` is "exact", "random" (with a bound), "numeric" (to a precision) or "none"; `reason` spells it out."""
+    """`method` is "exact", "random" (with a bound), "numeric" or "none"; `reason` spells it out."""
 
     id: str
     verdict: Outcome
