@@ -1,0 +1,59 @@
+"""Measures estimated by simulation."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from derive.algebra.balls import require_values
+from derive.algebra.expression import Expr, leaf, replace, substitute, walk
+from derive.analyse.interval import normal_quantile
+from derive.analyse.simulation.combining import combined, means_in
+from derive.analyse.simulation.experiments import Experiments
+from derive.errors import InputError, Refusal
+from derive.model.model import StateModel
+from derive.model.queries import is_query
+from derive.model.values import with_defaults
+
+EVENTS = 5_000_000
+FEWEST_EVENTS = 10_000
+
+
+@dataclass(frozen=True)
+class Estimate:
+    estimate: float  # NaN if the runs give none
+    low: float
+    high: float
+    note: str | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return math.isnan(self.estimate) and self.low == -math.inf
+
+
+def simulate(
+    model: StateModel, measures: Sequence[Expr], seed: int, events: int = EVENTS, level: float = 0.95
+) -> list[Estimate]:
+    """`events` is the planned effort for each kind of run that the measures need."""
+    normal_quantile(level)
+    if seed < 0 or events < FEWEST_EVENTS:
+        raise InputError(f"the seed must be 0 or more, and the number of events {FEWEST_EVENTS:,} or more")
+    model = with_defaults(model)
+    measures = [substitute(measure, model.fixed) for measure in measures]
+    require_values(measures)
+    queries = [current.data for current in walk(measures) if is_query(current)]
+    answers = Experiments(model, events, level, seed).answers(queries)
+    estimates = []
+    for measure in measures:
+        own = {current.data: answers[current.data] for current in walk([measure]) if is_query(current)}
+        if failures := [answer for answer in own.values() if isinstance(answer, Refusal)]:
+            estimates.append(Estimate(math.nan, -math.inf, math.inf, failures[0].cause))
+            continue
+        formula = replace(measure, {leaf(q): answer for q, answer in own.items() if isinstance(answer, Expr)})
+        value, low, high = combined(formula, level)
+        note = None
+        if math.isnan(value):
+            note = "it rests on an event that no run saw"
+        elif any(mean.rare for mean in means_in(formula)):
+            note = "few runs differed from the rest, so the limits allow for events that none saw"
+        estimates.append(Estimate(value, low, high, note))
+    return estimates

@@ -1,0 +1,30 @@
+"""Random durations for each distribution of a clock."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+Array = Any  # numpy.ndarray
+
+# (generator, how many, the distribution's arguments) -> durations
+SAMPLERS: dict[str, Callable[..., Array]] = {
+    "exponential": lambda random, n, rate: random.standard_exponential(n) / rate,
+    "erlang": lambda random, n, k, rate: random.standard_gamma(k, n) / rate,
+    "gamma": lambda random, n, shape, rate: random.standard_gamma(shape, n) / rate,
+    "deterministic": lambda random, n, time: np.full(n, time),
+    "uniform": lambda random, n, low, high: random.uniform(low, high, n),
+    "weibull": lambda random, n, shape, scale: scale * random.weibull(shape, n),
+    "lognormal": lambda random, n, mu, sigma: random.lognormal(mu, sigma, n),
+    "rayleigh": lambda random, n, sigma: random.rayleigh(sigma, n),
+    "lindley": lambda random, n, theta: (
+        random.standard_gamma(1.0 + (random.random(n) < 1 / (1 + theta))) / theta
+    ),
+    "inverse_gaussian": lambda random, n, mean, shape: random.wald(mean, shape, n),
+    "hyperexponential": lambda random, n, p, rate1, rate2: (
+        random.standard_exponential(n) / np.where(random.random(n) < p, rate1, rate2)
+    ),
+}
+
+# Two of these in one state can keep a transition from ever being taken.
+BOUNDED = ("deterministic", "uniform")
