@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 
 from derive.algebra.balls import MissingValues, midpoint
+from derive.algebra.budget import Meter
 from derive.algebra.calculus import differentiate
 from derive.algebra.expression import (
     INFINITY,
@@ -30,7 +31,7 @@ from derive.model.model import StateModel
 from derive.model.queries import holds_time
 from derive.model.values import settable_name, with_defaults
 from derive.result.evaluation import evaluate
-from derive.result.tidy import tidy
+from derive.result.tidy import tidy, tidy_within
 from derive.solve.symbolic import Solver
 
 Range = tuple[Fraction | float, Fraction | float]
@@ -46,6 +47,7 @@ class Cutoffs:
     method: str  # how they were found, in words
     formula: Expr | None = None  # the one solution of a linear equation, as a measure
     missing: MissingValues | None = None  # why the formula has no value
+    is_complete: bool = True  # false after a scan
 
 
 def cutoffs(
@@ -66,6 +68,15 @@ def cutoffs(
         missing.cause += f", and the equation is not linear in {name}"
         raise
     return problem.isolated() or problem.scanned()
+
+
+def in_parameters(model: StateModel, found: Cutoffs) -> Expr:
+    """The formula with the measures in it solved."""
+    assert found.formula
+    closed = (solver := Solver(model)).lowest(solver.closed(found.formula))
+    if solver.over_budget:
+        raise solver.over_budget
+    return tidy_within(closed)
 
 
 class _Problem:
@@ -141,7 +152,7 @@ class _Problem:
         parts = coefficients_in(ratio.numerator, ratio.ring.index[x])
         if len(parts) != 2:
             return None
-        return -ratio.ring.expression(parts[0]) / ratio.ring.expression(parts[1])
+        return tidy_within(Ratio.reduced(ratio.ring, -parts[0], parts[1], Meter()).held())
 
     def isolated(self) -> Cutoffs | None:
         with limits(budget=min(limit("budget"), _BUDGET_BEFORE_SCANNING)):
@@ -176,10 +187,12 @@ class _Problem:
             raise errors[len(errors) // 2]
         if not any(map(function, seen)):
             raise self._everywhere()
-        method = f"a scan of {len(seen)} points from {self._span(seen[0], seen[-1])}, which proves no absence"
+        method = (
+            f"a scan of {len(seen)} points from {self._span(seen[0], seen[-1])}; it can miss narrow features"
+        )
         refusals = [error for error in errors if isinstance(error, Refusal)]
         skipped = f"; some points have no value: {refusals[0].cause}" if len(refusals) > 1 else ""
-        return Cutoffs(tuple(roots), method + skipped)
+        return Cutoffs(tuple(roots), method + skipped, is_complete=False)
 
     def _ratio(self, model: StateModel) -> Ratio | None:
         if holds_time(self.gap):
@@ -193,7 +206,7 @@ class _Problem:
         return to_ratio(closed) if is_held(closed) or closed.op is Op.NUMBER else None
 
     def _holds_at(self, root: Fraction, exact: bool) -> bool:
-        """A root of the formula is none of the model where a rate is negative, or vanishes and cuts the graph."""
+        """The formula does not hold where a rate is negative, or where one vanishes and cuts the graph."""
         try:
             here = self._difference(root)
         except DeriveError:

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from derive.algebra.calculus import differentiate
-from derive.algebra.expression import ZERO, Expr, add, leaf, number, substitute, symbol, symbols_in
+from derive.algebra.expression import ONE, ZERO, Expr, Op, add, leaf, number, substitute, symbol, symbols_in
+from derive.errors import Place
 from derive.model.model import StateModel
-from derive.model.queries import AtTime, Derivative, Discounted, queries_in
-from derive.model.values import with_defaults, with_values
+from derive.model.queries import AtTime, Derivative, Discounted, LongRun, Reach, Step, is_query, queries_in
+from derive.model.values import settable_name, with_defaults, with_values
 
 
 def in_dynamics(model: StateModel) -> set[str]:
@@ -36,6 +38,15 @@ def in_queries(model: StateModel, measure: Expr) -> set[str]:
 
 def names_in(model: StateModel, measure: Expr) -> set[str]:
     return symbols_in(measure) | in_queries(model, measure)
+
+
+def is_probability(measure: Expr) -> bool:
+    while measure.op is Op.NAMED:
+        measure = measure.args[0]
+    query = measure.data if is_query(measure) else None
+    if isinstance(query, LongRun | AtTime) and not getattr(query, "accumulated", False):
+        return not query.reward.transitions and all(gain is ONE for _, gain in query.reward.states)
+    return isinstance(query, Reach) or (isinstance(query, Step) and not query.timed)
 
 
 def ties(model: StateModel) -> dict[str, Expr]:
@@ -70,3 +81,19 @@ def freed(model: StateModel, *names: str) -> StateModel:
 def at(model: StateModel, values: Mapping[str, Fraction]) -> StateModel:
     """The model with these values, and defaults for the rest."""
     return with_defaults(with_values(model, {name: number(value) for name, value in values.items()}))
+
+
+def with_estimates(model: StateModel, values: Mapping[Any, Any], place: Place | None = None) -> StateModel:
+    """As `with_values`, but numbers become defaults, so that a formula in such a parameter follows it."""
+    with_values(model, values, place)
+    parameters, formulas = dict(model.parameters), {}
+    for written, value in values.items():
+        name = settable_name(model, written)
+        read = with_values(freed(model, *model.fixed), {name: value}).fixed[name]
+        if name in parameters and read.op is Op.NUMBER:
+            parameters[name] = replace(parameters[name], value=read.data)
+        else:
+            formulas[name] = value
+    given = {settable_name(model, written) for written in values}
+    fixed = {name: value for name, value in model.fixed.items() if name not in given}
+    return with_values(replace(model, parameters=parameters, fixed=fixed), formulas, place)

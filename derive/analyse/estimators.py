@@ -12,6 +12,7 @@ from derive.algebra.polynomials import normal, to_ratio
 from derive.analyse.dependence import ties
 from derive.errors import InputError, Refusal, listing
 from derive.model.model import StateModel
+from derive.result.tidy import tidy
 
 Equation = tuple[dict[str, Fraction], Fraction]  # the sum of factor times dimension, and what it equals
 
@@ -88,7 +89,8 @@ class Estimators:
         if (slope := normal(differentiate(mean, x))) is ZERO:
             cause = f"the mean time of clock '{clocks[0]}' does not depend on {name}"
             raise Refusal(cause, mend=_NAME_THEM.format("NAME"))
-        return Estimator(mean, (square - mean**2) / slope**2, f"times of clock {clocks[0]}", clocks[0])
+        variance = tidy(to_ratio((square - mean**2) / slope**2))
+        return Estimator(mean, variance, f"times of clock {clocks[0]}", clocks[0])
 
     def _power_in_rates(self, name: str) -> int | None:
         """1 if the rates that hold the parameter are linear in it, and -1 if they are in its reciprocal."""

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from numbers import Integral
 from statistics import NormalDist
 
-from derive.algebra.expression import ONE, Expr, Op, add, symbol
-from derive.analyse.dependence import names_in, through_ties, ties, total_derivative
+from derive.algebra.expression import Expr, add, named, symbol
+from derive.analyse.dependence import freed, is_probability, names_in, through_ties, ties, total_derivative
 from derive.analyse.estimators import Estimator, Estimators
+from derive.emit.latex_symbols import symbol_latex
 from derive.errors import InputError, Refusal
 from derive.model.model import StateModel
-from derive.model.queries import AtTime, LongRun, Reach, Step, is_query
 from derive.model.values import settable_name
 from derive.result.evaluation import evaluate
-
-Samples = int | Mapping[str, int]
+from derive.result.solution import Batch, Solution
+from derive.syntax.names import unused
 
 
 @dataclass(frozen=True)
@@ -25,13 +25,14 @@ class Limits:
     high: float
     standard_error: float
     samples: Mapping[str, int]  # of each estimated parameter; the others count as known
+    observed: Mapping[str, str]  # what each sample holds, in words
     warning: str | None = None
 
 
 def delta_interval(
     model: StateModel,
     measure: Expr,
-    samples: Samples,
+    samples: int | Mapping[str, int],
     level: float = 0.95,
     z: float | None = None,
     *,
@@ -41,18 +42,21 @@ def delta_interval(
     z = normal_quantile(level) if z is None else z
     if not 0 < z < math.inf:
         raise InputError(f"z must be a positive number, not {z}")
-    sizes = sample_sizes(model, measure, samples)
+    by_name, common = (samples, None) if isinstance(samples, Mapping) else ({}, samples)
+    sizes = sample_sizes(model, measure, by_name, common)
     (value,) = evaluate(model, [measure])
     if value.is_infinite:
         raise Refusal("the measure is infinite at the estimates, so it has no confidence limits")
     estimators = Estimators(model).of(sizes)
     _refuse_edges(model, estimators)
-    error = float(evaluate(model, [_variance(model, measure, sizes, estimators)])[0].ball.sqrt())
+    slopes = {name: total_derivative(model, measure, name) for name in sizes}
+    error = float(evaluate(model, [_variance(slopes, sizes, estimators)])[0].ball.sqrt())
     estimate = float(value)
+    observed = {name: estimator.observed for name, estimator in estimators.items()}
     if logit:
-        return Limits(estimate, *_logit_limits(model, measure, estimate, z * error), error, sizes)
+        return Limits(estimate, *_logit_limits(model, measure, estimate, z * error), error, sizes, observed)
     low, high = estimate - z * error, estimate + z * error
-    return Limits(estimate, low, high, error, sizes, _doubt(measure, estimate, low, high))
+    return Limits(estimate, low, high, error, sizes, observed, _doubt(measure, estimate, low, high))
 
 
 def normal_quantile(level: float) -> float:
@@ -63,43 +67,49 @@ def normal_quantile(level: float) -> float:
     return -NormalDist().inv_cdf((1 - level) / 2)
 
 
-def sample_sizes(model: StateModel, measure: Expr, samples: Samples) -> dict[str, int]:
-    """The number of observations behind each estimated parameter."""
-    if not isinstance(samples, Mapping):
-        names = Estimators(model).usual(through_ties(model, names_in(model, measure)))
-        if not names:
-            mend = "Write the estimated rates as parameters, or name others, as in --samples p=100."
-            raise InputError("the measure depends on no parameter that is a rate or a mean time", mend=mend)
-        samples = dict.fromkeys(names, samples)
+def sample_sizes(
+    model: StateModel, measure: Expr, by_name: Mapping[str, int], common: int | None = None
+) -> dict[str, int]:
+    """The number of observations behind each estimated parameter. `common` is for the rates not named."""
     sizes: dict[str, int] = {}
-    for written, size in samples.items():
+    for written, size in by_name.items():
         name = settable_name(model, written)
         if name not in model.parameters or name in ties(model):
             why = "set to a formula" if name in model.parameters else "not a parameter"
             raise InputError(f"{name} is {why}, so it has no sample of its own")
+        if sizes.setdefault(name, size) != size:
+            raise InputError(f"{name} is given two sample sizes")
+    if common is not None:
+        others = through_ties(model, names_in(model, measure)) - sizes.keys()
+        sizes |= dict.fromkeys(Estimators(model).usual(others), common)
+    if not sizes:
+        cause = "the measure depends on no parameter that is a rate or a mean time" if common else "no sample"
+        raise InputError(cause, mend="Name the estimated parameters, as in --samples NAME=100.")
+    for size in sizes.values():
         if not isinstance(size, Integral) or size < 1:
             raise InputError(f"a sample size must be a whole number, 1 or more, not {size!r}")
-        if sizes.setdefault(name, int(size)) != size:
-            raise InputError(f"{name} is given two sample sizes")
-    if not sizes:
-        raise InputError("no sample size is given")
-    return sizes
+    return {name: int(sizes[name]) for name in model.parameters if name in sizes}
 
 
-def variance_of(model: StateModel, measure: Expr, sizes: Mapping[str, int]) -> Expr:
-    """The variance of the estimate, as a measure."""
-    return _variance(model, measure, sizes, Estimators(model).of(sizes))
+def variance_solution(model: StateModel, measure: Expr, sizes: Mapping[str, int]) -> Solution:
+    """The variance of the estimate in closed form, with each derivative as a named part."""
+    slopes = {
+        name: named(
+            unused(f"d_{name}", model.names()),
+            total_derivative(model, measure, name),
+            rf"\partial_{{{symbol_latex(name, model)}}}",
+        )
+        for name in sizes
+    }
+    label = unused("variance", model.names())
+    variance = named(label, _variance(slopes, sizes, Estimators(model).of(sizes)))
+    return Batch(freed(model, *sizes), {label: variance}, "auto").solutions[0]
 
 
 def _variance(
-    model: StateModel, measure: Expr, sizes: Mapping[str, int], estimators: Mapping[str, Estimator]
+    slopes: Mapping[str, Expr], sizes: Mapping[str, int], estimators: Mapping[str, Estimator]
 ) -> Expr:
-    return add(
-        *(
-            estimators[name].variance * total_derivative(model, measure, name) ** 2 / size
-            for name, size in sizes.items()
-        )
-    )
+    return add(*(estimators[name].variance * slopes[name] ** 2 / size for name, size in sizes.items()))
 
 
 def _refuse_edges(model: StateModel, estimators: Mapping[str, Estimator]) -> None:
@@ -109,15 +119,6 @@ def _refuse_edges(model: StateModel, estimators: Mapping[str, Estimator]) -> Non
             shown = evaluate(model, [symbol(name)])[0].text(6)
             mend = "Leave it out of the samples, and try the highest and lowest values that you think likely."
             raise Refusal(f"the delta method does not hold for the estimate {name} = {shown}", mend=mend)
-
-
-def is_probability(measure: Expr) -> bool:
-    while measure.op is Op.NAMED:
-        measure = measure.args[0]
-    query = measure.data if is_query(measure) else None
-    if isinstance(query, LongRun | AtTime) and not getattr(query, "accumulated", False):
-        return not query.reward.transitions and all(gain is ONE for _, gain in query.reward.states)
-    return isinstance(query, Reach) or (isinstance(query, Step) and not query.timed)
 
 
 def _doubt(measure: Expr, estimate: float, low: float, high: float) -> str | None:

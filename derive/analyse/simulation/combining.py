@@ -64,7 +64,9 @@ def _added(means: list[Mean], slopes: list[float], moves: Array) -> float:
         math.copysign(move / size, slope) if known else 0.0
         for move, size, slope, known in zip(moves, sizes, slopes, is_known)
     ]
-    return math.hypot(*(np.linalg.norm(u) for u in _by_experiment(means, factors))) + moves[~is_known].sum()
+    return math.hypot(*(np.linalg.norm(u) for u in _by_experiment(means, factors))) + float(
+        moves[~is_known].sum()
+    )
 
 
 def _slope(formula: Expr, centre: Mapping[Mean, float], mean: Mean, value: float) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 
 from derive.algebra.balls import require_values
 from derive.algebra.expression import Expr, leaf, replace, substitute, walk
@@ -31,17 +32,19 @@ class Estimate:
 
 
 def simulate(
-    model: StateModel, measures: Sequence[Expr], seed: int, events: int = EVENTS, level: float = 0.95
+    model: StateModel, measures: Sequence[Expr], seed: int, events: float = EVENTS, level: float = 0.95
 ) -> list[Estimate]:
     """`events` is the planned effort for each kind of run that the measures need."""
     normal_quantile(level)
-    if seed < 0 or events < FEWEST_EVENTS:
-        raise InputError(f"the seed must be 0 or more, and the number of events {FEWEST_EVENTS:,} or more")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+    if not FEWEST_EVENTS <= events < math.inf:
+        raise InputError(f"the number of events must be {FEWEST_EVENTS:,} or more, and finite")
     model = with_defaults(model)
     measures = [substitute(measure, model.fixed) for measure in measures]
     require_values(measures)
     queries = [current.data for current in walk(measures) if is_query(current)]
-    answers = Experiments(model, events, level, seed).answers(queries)
+    answers = Experiments(model, int(events), level, seed).answers(queries)
     estimates = []
     for measure in measures:
         own = {current.data: answers[current.data] for current in walk([measure]) if is_query(current)}

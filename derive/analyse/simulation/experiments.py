@@ -107,7 +107,9 @@ class Experiments:
                 answers.append(self._mean(earned, totals, span))
         return answers
 
-    def _first_step(self, queries: list[Sojourn | Step], state: int, random: np.random.Generator) -> list[Expr]:
+    def _first_step(
+        self, queries: list[Sojourn | Step], state: int, random: np.random.Generator
+    ) -> list[Expr]:
         network = self.network()
         if state not in network.source:
             return [INFINITY if isinstance(query, Sojourn) else ZERO for query in queries]
@@ -119,7 +121,9 @@ class Experiments:
             return lambda edge, time: (network.leads_to[edge] == query.target) * (time if query.timed else 1)
 
         start, ends = network.members(frozenset({state})), all_edges < network.edges
-        totals = episodes(network, [], [*map(outcome, queries)], self.events, random, ends=ends, initial=start)
+        totals = episodes(
+            network, [], [*map(outcome, queries)], self.events, random, ends=ends, initial=start
+        )
         times = Span(0, totals.longest, open_above=True)
         return [
             self._mean(sums, totals, _CHANCE if isinstance(query, Step) and not query.timed else times)
@@ -155,7 +159,9 @@ class Experiments:
         arrivals, strays, *hits, squares, return_times = totals.at_end
         ending = self._mean(arrivals, totals, _CHANCE) if returns.any() else ONE
         answers = []
-        for query, gains, earned, hit, goal, endless in zip(queries, rewards, totals.earned, hits, goals, lasting):
+        for query, gains, earned, hit, goal, endless in zip(
+            queries, rewards, totals.earned, hits, goals, lasting
+        ):
             if isinstance(query, Reach):
                 sides = [(hit, final & goal), (arrivals - hit, final & ~goal)]
                 good, bad = (self._mean(sums, totals, _CHANCE) if to.any() else ZERO for sums, to in sides)

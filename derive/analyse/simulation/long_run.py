@@ -34,14 +34,20 @@ def long_run_means(
     half = spans * _HALF_WINDOW
     first, second = (_run_for(walkers, half, rewards) / half for _ in range(2))
     for drift, scale in zip(second - first, np.abs(first).mean(axis=1)):
-        if abs(drift.mean()) > _DRIFT * drift.std() / np.sqrt(size) + 2 * scale / steps**2 * network.may_block:
-            if abs(drift.mean()) > 1e-11 * scale:
-                raise TooShort(f"the runs were too short for {_PURPOSE}")
+        if abs(drift.mean()) > _DRIFT * drift.std() / np.sqrt(size) + 1e-11 * scale:
+            raise TooShort(f"the runs were too short for {_PURPOSE}")
     lasting = network.reachable if network.may_block else classes >= 0
     is_class_rare = min((classes[walkers.state] == label).sum() for label in labels) < 10
     per_event = 1 / float(2 * half.min())
     return [
-        mean_of(values, np.ones(size), span_of(network, gains, lasting, 1, per_event), level, walkers, is_class_rare)
+        mean_of(
+            values,
+            np.ones(size),
+            span_of(network, gains, lasting, 1, per_event),
+            level,
+            walkers,
+            is_class_rare,
+        )
         for values, gains in zip((first + second) / 2, rewards)
     ]
 

@@ -53,7 +53,9 @@ def half_widths(influence: Array, level: float) -> tuple[float, float]:
     return largest * (usual + below / squares), largest * (usual + above / squares)
 
 
-def mean_of(sums: Array, runs: Array, span: Span, level: float, experiment: object, rare: bool = False) -> Mean:
+def mean_of(
+    sums: Array, runs: Array, span: Span, level: float, experiment: object, rare: bool = False
+) -> Mean:
     """`sums` and `runs` hold each walker's total and number of runs."""
     count = float(runs.sum())
     value = float(sums.sum()) / count
@@ -63,7 +65,9 @@ def mean_of(sums: Array, runs: Array, span: Span, level: float, experiment: obje
     squares = (influence / (np.abs(influence).max() or 1)) ** 2
     rare = (rare or squares.sum() ** 2 <= _FEW * (squares**2).sum()) and span.low < span.high
     if rare:
-        unseen = -math.log((1 - level) / 2) / count  # the largest share of runs that could all have been missed
+        unseen = (
+            -math.log((1 - level) / 2) / count
+        )  # the largest share of runs that could all have been missed
         below += unseen * max(value - span.low, 0)
         above += unseen * max(span.high - value, 0)
     low, high = value - below - _ROUNDING * abs(value), value + above + _ROUNDING * abs(value)

@@ -1,5 +1,6 @@
 """The model as arrays of numbers, and what its graph says about where a run can go."""
 
+from fractions import Fraction
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from derive.algebra.balls import require_values, value_of
 from derive.algebra.distributions import check_arguments
-from derive.algebra.expression import Expr, Op, substitute
+from derive.algebra.expression import Expr, Op, node, number, substitute
 from derive.analyse.simulation.samplers import BOUNDED, SAMPLERS, Array
 from derive.errors import InputError, Place, Refusal, located
 from derive.model.model import Reward, StateModel
@@ -75,11 +76,8 @@ class Network:
         return value
 
     def _clock(self, clock: Expr) -> Clock:
-        from derive.algebra.expression import node, number
-        from derive.model.values import exact_number
-
         arguments = tuple(map(self.number, clock.args))
-        check_arguments(node(Op.CLOCK, tuple(number(exact_number(x) or 0) for x in arguments), clock.data))
+        check_arguments(node(Op.CLOCK, tuple(number(Fraction(repr(x))) for x in arguments), clock.data))
         return Clock(clock.data[1], arguments)
 
     def _lay_out_choices(self) -> None:
@@ -139,7 +137,7 @@ class Network:
         return self.closed_classes(np.ones(self.edges, bool))
 
     def closed_classes(self, usable: Array) -> Array:
-        """By state, a label of its closed class over the usable edges; -1 if it is in none that is reachable."""
+        """By state, a label of its closed class over the usable edges; -1 if it is in no reachable one."""
         source, target = self.source[usable], self.target[usable]
         labels = connected_components(self._graph(source, target), connection="strong")[1][:-1]
         leaking = labels[source[labels[source] != labels[target]]]

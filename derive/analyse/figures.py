@@ -1,0 +1,73 @@
+"""The figures of the bundled papers, redrawn from the description in each paper's figures.yaml."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from derive import progress
+from derive.algebra.balls import MissingValues
+from derive.analyse.plot import plot, rendered
+from derive.analyse.sweep import read_axes
+from derive.model.loading import load_model
+from derive.model.model import Parameter, StateModel
+from derive.model.values import settable_name, with_clocks, with_values
+from derive.papers import paper_file
+from derive.syntax.documents import Item, check_format, read_document
+from derive.syntax.files import read_text
+from derive.syntax.names import key
+
+_DPI = 110
+
+
+class Figures(NamedTuple):
+    files: dict[str, bytes]
+    lacking: dict[str, MissingValues]  # the figures whose values the paper does not state
+
+
+def paper_figures(
+    paper: str,
+    kind: str = "png",
+    values: Mapping[str, str] | None = None,
+    clocks: Mapping[str, str] | None = None,
+    constants: Mapping[str, int] | None = None,
+) -> Figures:
+    """`values`, `clocks` and `constants` add to the paper's own, or replace them."""
+    path = paper_file(paper, "figures.yaml")
+    document = read_document(read_text(path), str(path))
+    fields = document.fields(
+        "the figures", ("format", "note", "parameters", "clocks", "set", "figures"), ["figures"]
+    )
+    check_format(fields, 1)
+    base = load_model(paper, constants)
+    added = {name: Parameter(name, about) for name, about in _texts(fields, "parameters").items()}
+    base = replace(base, parameters={**base.parameters, **added})
+    note = f" ({fields['note'].text('note')})" if "note" in fields else ""
+    figures, entries = Figures({}, {}), fields["figures"].pairs("figures")
+    for done, (label, entry) in enumerate(entries):
+        progress.report("drawing", done, len(entries))
+        own = entry.fields("a figure", ("measure", "sweep", "set", "clocks"), ("measure", "sweep"))
+        given = {key(name): text for name, text in (clocks or {}).items()}
+        model = with_clocks(base, _texts(fields, "clocks") | _texts(own, "clocks") | given)
+        settings = _texts(fields, "set") | _texts(own, "set")
+        settings |= {settable_name(model, name): text for name, text in (values or {}).items()}
+        number = label.text("a figure's number")
+        try:
+            picture = _picture(model, f"{paper}, figure {number}, redrawn{note}", own, settings, kind)
+            figures.files[f"figure_{number:0>2}.{kind}"] = picture
+        except MissingValues as missing:
+            figures.lacking[number] = missing
+    return figures
+
+
+def _picture(
+    model: StateModel, title: str, own: dict[str, Item], settings: dict[str, str], kind: str
+) -> bytes:
+    specs = _texts(own, "sweep")
+    model = with_values(model, {name: text for name, text in settings.items() if name not in specs})
+    figure = plot(model, [own["measure"].text("measure")], read_axes(model, specs), title=title)
+    return rendered(figure, kind, _DPI)
+
+
+def _texts(fields: dict[str, Item], name: str) -> dict[str, str]:
+    pairs = fields[name].pairs(name) if name in fields else []
+    return {label.text(name): value.text(name) for label, value in pairs}

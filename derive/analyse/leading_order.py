@@ -1,0 +1,105 @@
+"""The form that a measure takes when some parameters, such as failure rates, are small.
+
+The recorded elimination is expanded step by step, so the full closed form is never needed.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from derive.algebra.budget import Meter
+from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, add, is_integer, leaf, symbols_in, walk
+from derive.algebra.inverse_laplace import inverse_laplace
+from derive.algebra.polynomials import to_ratio
+from derive.analyse.dependence import freed, is_probability, names_in, through_ties, with_estimates
+from derive.analyse.series import Expansion, Series, TooFewTerms
+from derive.errors import InputError, Place, Refusal, listing
+from derive.model.model import StateModel
+from derive.model.queries import AtTime, LongRun, is_query, time_in
+from derive.model.values import settable_name, with_values
+from derive.result.tidy import tidy_within
+from derive.solve.program import DISCOUNT, Program
+from derive.solve.transient import markov_process
+
+_LENGTHS = (1, 2, 4, 8)
+
+
+@dataclass(frozen=True)
+class Leading:
+    expr: Expr
+    order: int  # of the last term, in the small parameters
+
+
+def with_small(
+    model: StateModel, values: Mapping[str, str], small: Iterable[str], place: Place
+) -> StateModel:
+    """The model with the values put in. Those of the small parameters only serve to try the result."""
+    names = {settable_name(model, name, Place("--small")) for name in small}
+    own = {name: value for name, value in values.items() if settable_name(model, name, place) in names}
+    others = {name: value for name, value in values.items() if name not in own}
+    return with_values(with_estimates(model, own, place), others, place)
+
+
+def leading_order(model: StateModel, measure: Expr, small: Iterable[str]) -> Leading:
+    """The first term; where that is a finite limit, also the first term that moves away from it."""
+    names = list(dict.fromkeys(settable_name(model, name) for name in small))
+    if not names:
+        raise InputError("no parameter is named as small")
+    model = freed(model, *names)
+    if not through_ties(model, names_in(model, measure)) & set(names):
+        raise InputError(f"the measure does not depend on {listing(names)}")
+    program, meter = Program(model), Meter()
+    terms: list[tuple[int, Expr]] = []
+    for length in _LENGTHS:
+        try:
+            series = _expanded(program, measure, names, length, meter)
+        except TooFewTerms:
+            continue
+        terms = list(series.terms.items())[: 2 if series.order == 0 else 1]
+        if series.known_below == math.inf or len(terms) == 2 or (terms and series.order != 0):
+            break
+    else:
+        if not terms:
+            raise Refusal(f"the first {_LENGTHS[-1]} terms of the series cancel; the measure may be 0")
+    return Leading(add(*(tidy_within(term) for _, term in terms)), terms[-1][0] if terms else 0)
+
+
+def _expanded(program: Program, measure: Expr, small: list[str], length: int, meter: Meter) -> Series:
+    inner, outer = Expansion(small, length, meter), Expansion(small, length + 1, meter)
+    known = {}
+    for current in walk([measure]):
+        if current.op is Op.SYMBOL:
+            known[current] = outer.of(program.fixed(current))
+        elif is_query(current):
+            known[current] = series = _of_query(program, current, inner)
+            query = current.data
+            if series.terms.get(0) is ONE and is_probability(current) and isinstance(query, LongRun | AtTime):
+                # The complement gives the next term with no cancellation, however high its order.
+                rest = frozenset(range(len(program.model.states))) - dict(query.reward.states).keys()
+                other = _of_query(program, leaf(replace(query, reward=time_in(rest))), inner)
+                known[current] = outer.sum(Series({0: ONE}), outer.product(Series({0: -ONE}), other))
+        elif current.op is Op.POW or current.op is Op.CALL:
+            if not any(map(is_query, walk([current]))):
+                known[current] = outer.of(program.fixed(current))
+            elif current.op is Op.CALL or not is_integer(current.args[1]):
+                raise Refusal("a function of a measure has no leading order here; ask for the measure itself")
+    return outer.of(measure, known)
+
+
+def _of_query(program: Program, current: Expr, expansion: Expansion) -> Series:
+    query = current.data
+    if not isinstance(query, AtTime):
+        if (formula := program.answer_query(query)) is INFINITY:
+            raise Refusal("an infinite mean has no leading order")
+        return expansion.of(formula)
+    markov_process(program.model, query.stop)
+    time = program.time_of(query)
+    if symbols_in(time) & expansion.small:
+        raise Refusal("the time itself cannot be small; name the rates instead, which has the same effect")
+    transform = program.discounted(query.reward, query.stop, DISCOUNT)
+    series = expansion.of(transform / DISCOUNT if query.accumulated and transform is not ZERO else transform)
+    parts = {
+        order: [inverse_laplace(to_ratio(term), DISCOUNT, time, program.model.ranges)]
+        for order, term in series.terms.items()
+    }
+    return expansion.collected(parts, series.known_below)

@@ -1,0 +1,166 @@
+"""Families of curves: the first axis of a sweep runs along x, and the others tell the curves apart."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Sequence
+from itertools import cycle, product
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+
+from derive.analyse.dependence import names_in, through_ties
+from derive.analyse.sweep import Axis, Reload, in_doubles, sweep
+from derive.emit.latex_symbols import name_latex, symbol_latex
+from derive.errors import InputError, ModelWarning, Place
+from derive.model.measures import bind
+from derive.model.model import StateModel
+from derive.syntax.names import is_identifier
+
+FORMATS = ("png", "svg", "pdf")
+
+_MOST_CURVES = 12
+_MOST_PANELS = 12
+_PANEL = 5.0, 3.5  # inches
+# Okabe and Ito's colours, which stay apart for readers who are colour-blind.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("-", "--", "-.", ":")
+_ABOUT = {"t": "time", "s": "Laplace variable"}
+# With no dates and no random ids, the same plot gives the same bytes.
+_METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_STYLE: Any = {"svg.hashsalt": "derive", "pdf.fonttype": 42, "text.usetex": False, "text.parse_math": True}
+
+
+def plot(
+    model: StateModel,
+    measures: Sequence[str],
+    axes: Sequence[Axis],
+    *,
+    title: str = "",
+    log_y: bool = False,
+    reload: Reload | None = None,
+    place: Place | None = None,
+) -> Figure:
+    """One panel for each measure."""
+    along, *others = axes
+    families = list(product(*(axis.values for axis in others)))
+    _check(model, measures, axes, len(families), place)
+    rows = [row for _, row in sweep(model, measures, [*others, along], in_doubles, reload, place)]
+    values = np.array(rows, float).reshape(len(families), len(along.values), len(measures))
+    x = np.array(along.values, float)
+    order = np.argsort(x)
+    columns = 1 if len(measures) == 1 else 2 if len(measures) <= 4 else 3
+    lines = math.ceil(len(measures) / columns)
+    labels = [
+        ", ".join(
+            f"${_symbol(model, axis.name)}$ = {float(value):.6g}" for axis, value in zip(others, family)
+        )
+        for family in families
+    ]
+    with rc_context(_STYLE):
+        width = _PANEL[0] * columns + (0.6 + 0.8 * len(others) if others else 0)
+        figure = Figure(figsize=(width, _PANEL[1] * lines + (0.4 if title else 0)), layout="constrained")
+        for i, name in enumerate(measures):
+            panel = figure.add_subplot(lines, columns, i + 1)
+            _draw(panel, x[order], _drawable(name, values[:, order, i], log_y), labels, along.log, log_y)
+            panel.set_xlabel(_axis_label(model, along.name))
+            panel.set_ylabel(_measure_label(name))
+            if along.name in model.constants:
+                panel.xaxis.get_major_locator().set_params(**({} if along.log else {"integer": True}))
+        if others:
+            about = _about(model, others[0].name) if len(others) == 1 else ""
+            curves = figure.axes[0].get_lines()
+            figure.legend(curves, labels, loc="outside right center", title=_plain(about, 18), frameon=False)
+        if title:
+            figure.suptitle(_plain(title, int(11 * width)), fontsize=10)
+    return figure
+
+
+def rendered(figure: Figure, kind: str, dpi: int = 200) -> bytes:
+    if kind not in FORMATS:
+        raise InputError(f"unknown format '{kind}'", mend="End the file's name in .png, .svg or .pdf.")
+    output = io.BytesIO()
+    with rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(output, format=kind, dpi=dpi, metadata=_METADATA[kind])
+    return output.getvalue()
+
+
+def _check(
+    model: StateModel, measures: Sequence[str], axes: Sequence[Axis], curves: int, place: Place | None
+) -> None:
+    if curves > _MOST_CURVES:
+        mend = "The first sweep runs along x; give the others a few values, as in mu=1,2,5."
+        raise InputError(f"{curves:,} curves cannot be told apart; the most is {_MOST_CURVES}", mend=mend)
+    if not 0 < len(measures) <= _MOST_PANELS:
+        raise InputError(f"a plot holds 1 to {_MOST_PANELS} measures, not {len(measures)}")
+    if len(set(axes[0].values)) < 2:
+        raise InputError(f"a curve needs at least two values of {axes[0].name}, the first sweep")
+    needed = set().union(*(through_ties(model, names_in(model, bind(model, m, place))) for m in measures))
+    for axis in axes:
+        if axis.name not in needed and axis.name not in model.constants:
+            warnings.warn(f"no measure of the plot depends on {axis.name}", ModelWarning, stacklevel=3)
+
+
+def _drawable(name: str, curves: Any, log_y: bool) -> Any:
+    shown = np.isfinite(curves) & ((curves > 0) | (not log_y))
+    why = "infinite, undefined or not positive" if log_y else "infinite or undefined"
+    if not shown.all():
+        message = f"{name} is {why} at {(~shown).sum()} of {shown.size} points, which are left out"
+        warnings.warn(message, ModelWarning, stacklevel=3)
+    return np.where(shown, curves, np.nan)
+
+
+def _draw(panel: Any, x: Any, curves: Any, labels: list[str], log_x: bool, log_y: bool) -> None:
+    marker = "o" if len(x) <= 15 else None
+    for y, label, colour, dashes in zip(curves, labels, cycle(_COLOURS), cycle(_DASHES)):
+        panel.plot(
+            x, y, color=colour, linestyle=dashes, linewidth=1.6, marker=marker, markersize=4, label=label
+        )
+    for name, is_log in (("x", log_x), ("y", log_y and np.isfinite(curves).any())):
+        if is_log:
+            panel.set(**{f"{name}scale": "log"})
+        else:
+            panel.ticklabel_format(axis=name, useOffset=False, useMathText=True, scilimits=(-4, 7))
+    if (curves < 0).any() and (curves > 0).any():
+        panel.axhline(0, color="0.4", linewidth=0.8)
+    if not log_x:
+        panel.locator_params(axis="x", nbins=6)
+    panel.grid(color="0.9", linewidth=0.6)
+    panel.spines[["top", "right"]].set_visible(False)
+
+
+def _plain(text: str, width: int, lines: int = 3) -> str:
+    """Text that Matplotlib shows as it is, in a few lines."""
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    wrapped = textwrap.wrap(printable, width, max_lines=lines, placeholder=" …")
+    return "\n".join(wrapped).replace("$", r"\$")
+
+
+def _about(model: StateModel, name: str) -> str:
+    return model.parameters[name].about if name in model.parameters else _ABOUT.get(name, "")
+
+
+def _symbol(model: StateModel, name: str) -> str:
+    """Matplotlib knows less than LaTeX does."""
+    try:
+        MathTextParser("path").parse(f"${symbol_latex(name, model)}$")
+    except ValueError:
+        return name_latex(name)
+    return symbol_latex(name, model)
+
+
+def _axis_label(model: StateModel, name: str) -> str:
+    about = _plain(_about(model, name), 48, 2)
+    if about.split(" ")[0].islower():
+        about = about[0].upper() + about[1:]
+    return f"{about}{', ' if about else ''}${_symbol(model, name)}$"
+
+
+def _measure_label(name: str) -> str:
+    words = name.replace("_", " ") if is_identifier(name) else name
+    return _plain(words.capitalize() if is_identifier(name) and name.islower() and name[2:] else words, 38)

@@ -1,0 +1,43 @@
+"""Derivatives and elasticities: by how many percent a measure moves when a parameter grows by one percent."""
+
+from typing import NamedTuple
+
+from derive import progress
+from derive.algebra.distributions import family_of
+from derive.algebra.expression import Expr, symbol, symbols_in
+from derive.analyse.dependence import names_in, through_ties, total_derivative
+from derive.errors import Refusal
+from derive.model.model import StateModel
+from derive.result.evaluation import evaluate
+
+
+class Sensitivity(NamedTuple):
+    parameter: str
+    value: float
+    derivative: float
+    elasticity: float  # NaN where the measure is 0
+
+
+def sensitivities(model: StateModel, measure: Expr) -> tuple[float, list[Sensitivity]]:
+    """The measure's value, and a row for each parameter in it, the most influential first."""
+    (whole,) = evaluate(model, [measure])
+    if whole.is_infinite:
+        raise Refusal("the measure is infinite at these values, so it has no derivatives")
+    needed = through_ties(model, names_in(model, measure)) - through_ties(model, _counts(model))
+    names = [name for name in model.parameters if name in needed]
+    rows = []
+    for done, name in enumerate(names):
+        progress.report("differentiating", done, len(names))
+        value, slope = evaluate(model, [symbol(name), total_derivative(model, measure, name)])
+        change = value.ball * slope.ball
+        row = Sensitivity(name, float(value), float(slope), float(change / whole.ball))
+        # Rounded, so that parameters of equal weight stay in their declared order.
+        rows.append((-float(f"{abs(float(change / (whole.ball or 1))):.10g}"), done, row))
+    return float(whole), [row for _, _, row in sorted(rows)]
+
+
+def _counts(model: StateModel) -> set[str]:
+    """The parameters that must be whole numbers."""
+    families = [(family_of(clock), clock.args) for clock in model.clocks.values()]
+    ranges = [pair for family, args in families if family for pair in zip(family.arguments.values(), args)]
+    return symbols_in(*(argument for allowed, argument in ranges if "whole" in allowed))

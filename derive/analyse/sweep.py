@@ -1,0 +1,157 @@
+"""Measures over a grid of values."""
+
+import csv
+import io
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple, TypeVar
+
+from derive import progress
+from derive.algebra.balls import MissingValues, value_of
+from derive.algebra.expression import Expr, Op, Undefined, symbols_in
+from derive.analyse.dependence import at
+from derive.bounds import enforce
+from derive.errors import DeriveError, InputError, Place, located
+from derive.model.declarations import Declarations, short
+from derive.model.measures import bind
+from derive.model.model import StateModel, spelling_in
+from derive.model.values import read_value, settable_name
+from derive.result.evaluation import evaluate
+
+T = TypeVar("T")
+Reload = Callable[[dict[str, int]], StateModel]  # the model with other constants
+
+_FORMS = "Write name=first:last:count, name=first:last:count:log or name=1,2,5."
+_ACTIVE = ("=", "+", "-", "@", "＝", "＋", "－", "＠")  # a spreadsheet reads a formula after these
+
+
+class Axis(NamedTuple):
+    name: str
+    values: tuple[Fraction, ...]
+    log: bool = False
+
+
+def read_axes(model: StateModel, specs: Mapping[str, object], place: Place | None = None) -> list[Axis]:
+    """Each spec is text as the command line takes it, or the values themselves."""
+    axes: list[Axis] = []
+    with located(place):
+        for written, spec in specs.items():
+            name = spelling_in(model.constants, str(written)) or settable_name(model, written)
+            if name in model.fixed or any(axis.name == name for axis in axes):
+                raise InputError(f"{name} is swept, so it cannot have another value too")
+            axes.append(_axis(name, spec))
+            if name in model.constants and any(value.denominator > 1 for value in axes[-1].values):
+                raise InputError(f"the constant {name} takes only whole numbers", mend=_FORMS)
+        _enforce_size(math.prod(len(axis.values) for axis in axes))
+    return axes
+
+
+def read_range(text: str, place: Place | None = None) -> tuple[Fraction | float, Fraction | float]:
+    """LOW:HIGH, where an end may be left out or be inf."""
+    with located(place):
+        if len(ends := [end.strip() for end in text.split(":")]) != 2:
+            raise InputError(f"expected LOW:HIGH, not '{text}'")
+        low = -math.inf if ends[0] in ("", "-inf") else _number(ends[0])
+        return low, math.inf if ends[1] in ("", "inf") else _number(ends[1])
+
+
+def _axis(name: str, spec: object) -> Axis:
+    if not (isinstance(spec, str) and ":" in spec):
+        values = (
+            spec.split(",") if isinstance(spec, str) else list(spec) if isinstance(spec, Iterable) else []
+        )
+        if not values:
+            raise InputError(f"the sweep of {name} needs a list of values")
+        return Axis(name, tuple(map(_number, values)))
+    parts = [part.strip() for part in spec.split(":")]
+    log = parts[-1].lower() == "log"
+    if len(parts) != 3 + log:
+        raise InputError(f"'{spec}' is not a range", mend=_FORMS)
+    first, last, count = map(_number, parts[:3])
+    if count.denominator > 1 or count < 1 or (count == 1 and first != last):
+        cause = f"the third part of '{spec}' is the number of points, so a whole number, 2 or more"
+        raise InputError(cause, mend=_FORMS)
+    _enforce_size(count)
+    shares = [Fraction(k, int(count) - 1) for k in range(1, int(count) - 1)]
+    if not log:
+        inner = [first + (last - first) * share for share in shares]
+    elif min(first, last) > 1e-300 and max(first, last) < 1e300:
+        start, end = math.log10(first), math.log10(last)
+        inner = [Fraction(f"{10 ** (start + (end - start) * share):.12g}") for share in shares]
+    else:
+        raise InputError(f"a logarithmic range needs positive ends that fit a double, unlike '{spec}'")
+    return Axis(name, (first, *inner, last)[: int(count)], log)
+
+
+def _number(value: object) -> Fraction:
+    if isinstance(value, str) and not value.strip():
+        raise InputError("a value of the sweep is missing", mend=_FORMS)
+    expr = read_value(value, Declarations(True), None)
+    if symbols_in(expr):
+        raise InputError(f"expected a number, not '{value}'")
+    exact: Fraction = expr.data if expr.op is Op.NUMBER else Fraction(repr(float(value_of(expr))))
+    if abs(exact) > 1e308:
+        raise InputError(f"the value '{value}' is too large for a double")
+    return exact
+
+
+def _enforce_size(points: int | Fraction) -> None:
+    enforce("operations", int(points), "the number of points in the sweep")
+
+
+def sweep(
+    model: StateModel,
+    measures: Sequence[str],
+    axes: Sequence[Axis],
+    compute: Callable[[StateModel, Sequence[Expr]], Sequence[T]],
+    reload: Reload | None = None,
+    place: Place | None = None,
+) -> Iterator[tuple[tuple[Fraction, ...], list[T | None]]]:
+    """Each point, the last axis moving fastest, with the measures there; None for one that is undefined."""
+
+    @lru_cache(maxsize=64)
+    def shaped(constants: tuple[tuple[str, int], ...]) -> tuple[StateModel, list[Expr]]:
+        if constants and not reload:
+            raise InputError(f"{constants[0][0]} is a constant", mend="Load the model once for each value.")
+        own = reload(dict(constants)) if constants and reload else model
+        return own, [bind(own, name, place) for name in measures]
+
+    total = math.prod(len(axis.values) for axis in axes)
+    for done, point in enumerate(product(*(axis.values for axis in axes))):
+        progress.report("sweeping", done, total)
+        values = {axis.name: value for axis, value in zip(axes, point)}
+        where = ", ".join(f"{name} = {short(value)}" for name, value in values.items())
+        own, bound = shaped(
+            tuple((name, int(values.pop(name))) for name in model.constants if name in values)
+        )
+        try:
+            yield point, _defined(compute, at(own, values), bound)
+        except DeriveError as error:
+            error.cause += "" if isinstance(error, MissingValues) else f" (at {where})"
+            raise
+
+
+def _defined(
+    compute: Callable[[StateModel, Sequence[Expr]], Sequence[T]], model: StateModel, measures: Sequence[Expr]
+) -> list[T | None]:
+    try:
+        return list(compute(model, measures))
+    except Undefined:
+        return [_defined(compute, model, [one])[0] for one in measures] if len(measures) > 1 else [None]
+
+
+def in_doubles(model: StateModel, measures: Sequence[Expr]) -> list[float]:
+    return [float(value) for value in evaluate(model, measures)]
+
+
+def csv_text(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A heading that a spreadsheet would run as a formula gets a leading apostrophe."""
+    lines = [" ".join(text.split()) for text in headings]
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow([f"'{text}" if text.startswith(_ACTIVE) else text for text in lines])
+    writer.writerows(rows)
+    return output.getvalue()
