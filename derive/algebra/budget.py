@@ -27,10 +27,13 @@ class Meter:
         """Call before doing the work, so that one huge step is never started."""
         self.spent += work
         if self.spent > self.total:
-            raise _over("budget", "the work of expanding this formula")
+            raise self.exhausted()
         if self.spent > self._next_report:
             self._next_report += _UNIT
             progress.report("expanding (share of the budget)", self.spent, self.total)
+
+    def exhausted(self) -> OverBudget:
+        return _over("budget", "the work of expanding this formula")
 
     def hold(self, terms: float) -> None:
         if terms > self._most_terms:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from derive.algebra.distributions import family_of
 from derive.algebra.expression import ONE, ZERO, Expr, Op, add, fold, mul
 from derive.algebra.functions import PI, ROOT, call, exp, lst, passage, sqrt
-from derive.algebra.polynomials import Polynomial, Ratio, is_held
+from derive.algebra.polynomials import Ratio, is_held
 from derive.errors import Refusal
 
 _SLOPES: dict[str, Callable[[Expr], Expr]] = {
@@ -53,11 +53,7 @@ def differentiate(expr: Expr, variable: Expr) -> Expr:
 
 
 def _of_ratio(ratio: Ratio, variable: Expr) -> Expr:
-    ring = ratio.ring
-
-    def held(polynomial: Polynomial) -> Expr:
-        return Ratio(ring, polynomial, ring.one).held()
-
+    ring, held = ratio.ring, ratio.ring.held
     slopes = {i: differentiate(generator, variable) for i, generator in enumerate(ring.generators)}
     top, bottom = (
         add(*(held(part.derivative(i)) * slope for i, slope in slopes.items() if slope is not ZERO))

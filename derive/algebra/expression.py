@@ -78,6 +78,7 @@ class Expr:
 
 Operand = Expr | int | Fraction
 
+_NUMBER, _MUL = Op.NUMBER, Op.MUL  # reading an enum's member is slow
 _interned: WeakValueDictionary[Any, Expr] = WeakValueDictionary()
 
 
@@ -87,7 +88,7 @@ class Undefined(Refusal):
 
 def node(op: Op, args: tuple[Expr, ...] = (), data: Any = None) -> Expr:
     """The node exactly as given, without folding."""
-    identity = (data.numerator, data.denominator) if op is Op.NUMBER else (op, args, data)
+    identity = (data.numerator, data.denominator) if op is _NUMBER else (op, args, data)
     made = _interned.get(identity)
     if made is None:
         made = _interned[identity] = Expr()
@@ -117,6 +118,7 @@ def as_expr(value: Operand) -> Expr:
 
 ZERO, ONE, MINUS_ONE = number(0), number(1), number(-1)
 INFINITY = node(Op.INFINITY)
+_FOLDING = frozenset({Op.NUMBER, Op.MUL, Op.INFINITY})
 
 
 def add(*operands: Operand) -> Expr:
@@ -137,6 +139,10 @@ def add(*operands: Operand) -> Expr:
 
 
 def mul(*operands: Operand) -> Expr:
+    if len(operands) == 2:  # by far the most common case, so it skips the loop where nothing can fold
+        a, b = operands
+        if type(a) is Expr and type(b) is Expr and a.op not in _FOLDING and b.op not in _FOLDING:
+            return node(_MUL, (a, b))
     factors: list[Expr] = []
     constant: int | Fraction = 1
     for operand in operands:

@@ -25,7 +25,7 @@ def inverse_laplace(transform: Ratio, variable: Expr, time: Expr, ranges: Mappin
     position = ring.index[variable]
 
     def in_root(polynomial: Polynomial) -> Expr:
-        parts = [Ratio(ring, part, ring.one).held() for part in coefficients_in(polynomial, position)]
+        parts = [ring.held(part) for part in coefficients_in(polynomial, position)]
         return add(*reversed([part * ROOT**k for k, part in enumerate(parts)]))
 
     def series(polynomial: Polynomial, first: int, count: int) -> list[Expr]:
@@ -49,7 +49,7 @@ def inverse_laplace(transform: Ratio, variable: Expr, time: Expr, ranges: Mappin
         weights = [
             (part, time ** (count - 1 - k) / math.factorial(count - 1 - k)) for k, part in enumerate(laurent)
         ]
-        coefficients = [Ratio(ring, part, ring.one).held() for part in coefficients_in(factor, position)]
+        coefficients = [ring.held(part) for part in coefficients_in(factor, position)]
         if len(coefficients) == 2:
             root = _lowest(-coefficients[0] / coefficients[1], meter)
             amplitudes = (

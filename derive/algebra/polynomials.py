@@ -58,13 +58,16 @@ class Ring:
     def expression(self, polynomial: Polynomial) -> Expr:
         return add(*(self.term(powers, factor) for powers, factor in self.terms(polynomial)))
 
+    def held(self, polynomial: Polynomial) -> Expr:
+        return Ratio(self, polynomial, self.one).held()
+
     def adopt(self, polynomial: Polynomial, other: "Ring") -> Polynomial:
-        """A polynomial of `other`, whose generators this ring must have."""
+        """A polynomial of `other`, all of whose variables this ring has."""
         if other.generators == self.generators:
             return polynomial
         if not other.generators:
             return self.context.constant(polynomial.leading_coefficient())
-        mapping = {i: self.index[generator] for i, generator in enumerate(other.generators)}
+        mapping = {i: self.index[generator] for i, generator in enumerate(other.generators) if generator in self.index}
         return polynomial.project_to_context(self.context, mapping=mapping)
 
 
@@ -103,7 +106,13 @@ class Ratio:
         """The ratio as one node, which `to_ratios` takes as it is and `unfold` spells out."""
         if self.numerator.is_constant() and self.denominator.is_constant():
             return self.expression()
-        return leaf(self)
+        degrees = zip(self.ring.generators, self.numerator.degrees(), self.denominator.degrees())
+        used = [generator for generator, top, bottom in degrees if top > 0 or bottom > 0]
+        if len(used) == len(self.ring.generators):
+            return leaf(self)
+        # So that a parameter which has cancelled is not asked for.
+        ring = Ring(used)
+        return leaf(Ratio(ring, ring.adopt(self.numerator, self.ring), ring.adopt(self.denominator, self.ring)))
 
     def __str__(self) -> str:
         return to_text(self.expression())
@@ -148,7 +157,8 @@ def gcd(a: Polynomial, b: Polynomial, meter: Meter) -> Polynomial:
 def _product_cost(a: Polynomial, b: Polynomial) -> float:
     """Of two typical terms, which is far more once a coefficient is longer than a word."""
     first, second = (p.coefficient(len(p) // 2).bit_length() for p in (a, b))
-    return 1 if max(first, second) < 62 else 2 + (1 + first / 64) * (1 + second / 64) / 8
+    exponents: float = 0.6 + a.context().nvars() / 7
+    return exponents if max(first, second) < 62 else exponents + 1 + (1 + first / 64) * (1 + second / 64) / 8
 
 
 def common_denominator(ratios: Sequence[Ratio], meter: Meter) -> tuple[list[Polynomial], Polynomial]:

@@ -44,12 +44,16 @@ class Printer:
 
     def visit(self, current: Expr, args: list[Printed]) -> Printed:
         match current.op:
+            case Op.MUL:
+                product = self._product(current, args)
+                negative = sum([arg.negative for arg in args]) % 2 == 1
+                return product if negative == product.negative else product._replace(negative=negative)
+            case Op.NAMED | Op.SYMBOL:
+                return Printed(self.name(current))
             case Op.NUMBER:
                 return self.number(abs(current.data))._replace(negative=current.data < 0)
             case Op.ADD:
                 return self.sum(args)
-            case Op.MUL:
-                return self._product(current, args)._replace(negative=sum(a.negative for a in args) % 2 == 1)
             case Op.DIV:
                 return self.quotient(*args)._replace(negative=args[0].negative != args[1].negative)
             case Op.POW:

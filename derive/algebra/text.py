@@ -2,14 +2,16 @@
 
 from fractions import Fraction
 
-from derive.algebra.expression import ZERO, Expr, Op, symbols_in
+from derive.algebra.expression import ZERO, Expr, Op, walk
 from derive.algebra.printing import Level, Printed, Printer
 from derive.syntax.names import unused
 
 
 def root_name(expr: Expr) -> str:
     """A name for the bound variable of the sums over roots in `expr`."""
-    return unused("z", symbols_in(expr))
+    printed = walk([expr], lambda current: current.op is Op.NAMED)
+    names = [c.data if c.op is Op.SYMBOL else c.data[0] for c in printed if c.op in (Op.SYMBOL, Op.NAMED, Op.CLOCK)]
+    return unused("z", names)
 
 
 class TextPrinter(Printer):
@@ -41,7 +43,8 @@ class TextPrinter(Printer):
 
 
 def to_text(expr: Expr) -> str:
-    return TextPrinter(root_name(expr)).print(expr)
+    text = TextPrinter().print(expr)
+    return TextPrinter(root_name(expr)).print(expr) if "RootSum(" in text else text
 
 
 def distribution_text(clock: Expr) -> str:

@@ -1,5 +1,6 @@
 """The `derive` command. Each module in commands/ is one subcommand, imported only when it is needed."""
 
+import gc
 import importlib
 import os
 import pkgutil
@@ -63,4 +64,6 @@ def main() -> None:
         getattr(stream, "reconfigure", lambda errors: None)(errors="backslashreplace")
     # Threads cost more than they give on the small matrices here.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Large formulas are many objects with no cycles, which the collector would scan again and again.
+    gc.set_threshold(500_000, 20, 100)
     cli(prog_name="derive")

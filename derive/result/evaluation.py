@@ -14,7 +14,7 @@ from derive.model.model import StateModel
 from derive.model.values import with_defaults
 from derive.solve.numeric import DOUBLE, exact_value, values
 
-_INVERSION_ERROR = 1e-13  # a larger relative error is worth telling
+_INVERSION_ERROR = 1e-11  # a larger relative error is worth telling
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from derive.algebra.expression import Expr, Op, named, rebuild, walk
+from derive.algebra.expression import Expr, Op, named, node, walk
 from derive.algebra.functions import ROOT
 from derive.model.model import StateModel
 from derive.syntax.names import GREEK, key
 
 _DEEPEST = 8
+_OPAQUE = frozenset({Op.NAMED, Op.CLOCK})
 
 
 def free_letter(model: StateModel, *choices: str) -> str:
@@ -57,22 +58,21 @@ class Names:
 
     def nested(self, root: Expr) -> Expr:
         """The expression with a name for each part that is used twice or lies too deep to print."""
-        order = walk([root], lambda current: current in self._shown or current.op is Op.NAMED)
-        shown = {current: self._shown.get(current, current) for current in order}
-        fresh = [c for c in order if c.args and c not in self._shown and c.op not in (Op.NAMED, Op.CLOCK)]
+        known = self._shown
+        order = walk([root], lambda current: current.op in _OPAQUE or current in known)
+        fresh = [c for c in order if c.args and c.op not in _OPAQUE and c not in known]
         uses = Counter(arg for current in fresh for arg in current.args)
-        depth: Counter[Expr] = Counter()
+        shown = {current: known.get(current, current) for current in order}
+        depth = dict.fromkeys(order, 0)
         bound = {ROOT}
         for current in fresh:
-            value = rebuild(current, [shown[arg] for arg in current.args])
-            depth[current] = 1 + max(depth[arg] for arg in current.args)
-            if current.data != "rootsum" and not bound.isdisjoint(current.args):
+            value = node(current.op, tuple([shown[arg] for arg in current.args]), current.data)
+            depth[current] = deep = 1 + max([depth[arg] for arg in current.args])
+            if ROOT in depth and current.data != "rootsum" and not bound.isdisjoint(current.args):
                 bound.add(current)  # it has a meaning only inside its sum over roots
-            elif current is not root and (
-                depth[current] >= _DEEPEST or (uses[current] > 1 and _is_long(value))
-            ):
+            elif current is not root and (deep >= _DEEPEST or (uses[current] > 1 and _is_long(value))):
                 self._steps += 1
-                value = self._shown[current] = numbered(self._step, self._steps, value)
+                value = known[current] = numbered(self._step, self._steps, value)
                 depth[current] = 0
             shown[current] = value
         return shown[root]
@@ -83,4 +83,4 @@ def _is_long(value: Expr) -> bool:
 
 
 def _size(args: Iterable[Expr]) -> int:
-    return sum(1 if arg.op in (Op.NAMED, Op.CLOCK) or not arg.args else _size(arg.args) for arg in args)
+    return sum(1 if arg.op in _OPAQUE or not arg.args else _size(arg.args) for arg in args)

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, fold, named, rebuild, walk, without_names
+from derive.algebra.budget import OverBudget
+from derive.algebra.distributions import phases_of
+from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, fold, named, rebuild, walk
 from derive.algebra.polynomials import Ratio, is_held, to_ratio
 from derive.algebra.transforms import spell_out
 from derive.bounds import limit, limits
@@ -55,14 +57,14 @@ class Solution:
         """The form to print. Its NAMED nodes are the parts, which `parts` lists."""
         return self.batch.shown[self]
 
-    @property
+    @cached_property
     def parts(self) -> list[Expr]:
         return parts_of(self.expr)
 
     @property
     def nested(self) -> bool:
         """Whether the printed form is the recorded elimination."""
-        return not self.batch.recorded.isdisjoint(walk([self.expr]))
+        return self._holds_one_of(self.batch.recorded)
 
     @property
     def in_time(self) -> bool:
@@ -70,7 +72,11 @@ class Solution:
 
     @property
     def in_paper_symbols(self) -> bool:
-        return not self.batch.in_paper_symbols.isdisjoint(walk([self.expr]))
+        return self._holds_one_of(self.batch.in_paper_symbols)
+
+    def _holds_one_of(self, forms: set[Expr]) -> bool:
+        expr = self.expr
+        return bool(forms) and not forms.isdisjoint(walk([expr], forms.__contains__))
 
 
 class Batch:
@@ -119,18 +125,14 @@ class Batch:
     def _reads_better_as_paper(self) -> bool:
         measures = [solution.measure for solution in self.solutions]
         queries = [c for c in walk(measures) if is_query(c) and isinstance(c.data, LongRun | Total)]
-        if (
-            self.form != "auto"
-            or not queries
-            or all(c.data[1] == "exponential" for c in self.model.clocks.values())
-        ):
+        if self.form != "auto" or not queries or all(map(phases_of, self.model.clocks.values())):
             return False
-        with limits(budget=min(limit("budget"), _TRIAL_BUDGET)):
-            trial = Solver(self.model)
-            answers = trial.closed_all(queries)
-        return bool(trial.over_budget) or any(
-            is_held(a) and sum(a.data.terms) > _LONGEST_WITH_CLOCKS for a in answers
-        )
+        try:
+            with limits(budget=min(limit("budget"), _TRIAL_BUDGET)):
+                answers = Solver(self.model, may_nest=False).closed_all(queries)
+        except OverBudget:
+            return True
+        return any(is_held(a) and sum(a.data.terms) > _LONGEST_WITH_CLOCKS for a in answers)
 
     def _present(self, measure: Expr) -> Expr:
         if measure not in self._presented:
@@ -169,16 +171,24 @@ class Batch:
             self.in_paper_symbols.add(form)
             return form
         if holds_time(measure):
-            return self.names.nested(tidy_within(without_names(self.solver.closed(measure))))
+            return self._step_by_step(self.solver.closed(measure))
         closed = (
             spell_out(self._program.answer([measure])[0]) if self.form == "nested" else self.lowest(measure)
         )
         if is_held(closed):
             return self._fraction(closed.data)
-        form = self.names.nested(tidy_within(without_names(closed)))
+        form = self._step_by_step(closed)
         if form.args:
             self.recorded.add(form)
         return form
+
+    def _step_by_step(self, closed: Expr) -> Expr:
+        def visit(current: Expr, args: list[Expr]) -> Expr:
+            if not args:
+                return tidy_within(current) if is_held(current) else current
+            return args[0] if current.op is Op.NAMED else rebuild(current, args)
+
+        return self.names.nested(fold([closed], visit, self.solver.recorded.__contains__)[0])
 
     def _fraction(self, ratio: Ratio) -> Expr:
         write = expanded if self.form == "expanded" else factored

@@ -8,17 +8,17 @@ from operator import add as plus
 from typing import Any, Self
 
 from derive.algebra import balls
-from derive.algebra.balls import UNKNOWN, Ball, evaluate, held, midpoint, precision_now, to_ball
-from derive.algebra.expression import INFINITY, ZERO, Expr, Op, Undefined, number, symbol
+from derive.algebra.balls import UNKNOWN, Ball, MissingValues, evaluate, held, midpoint, precision_now, to_ball
+from derive.algebra.expression import INFINITY, ZERO, Expr, Op, Undefined, number, symbol, symbols_in
 from derive.algebra.functions import is_call
 from derive.algebra.polynomials import normal
 from derive.algebra.transforms import spell_out_all
-from derive.bounds import limits
+from derive.bounds import enforce, limit
 from derive.errors import InputError, Refusal
 from derive.model.model import Reward, StateModel
 from derive.model.queries import AtTime, Derivative, States, holds_time, time_in
 from derive.solve.chains import Chain
-from derive.solve.elimination import stationary_weights
+from derive.solve.elimination import operation_count, stationary_weights
 from derive.solve.inversion import TRUSTED_BITS, invert
 from derive.solve.program import DISCOUNT, Program
 from derive.solve.reduction import Reduction
@@ -27,12 +27,14 @@ from derive.solve.transient import NotMarkov, markov_process, transient
 
 DOUBLE = 53  # asks for what a double holds; large chains are then solved in machine numbers
 
+_PRECISE_WORK = "the work of solving this chain beyond double precision"
 _MOST_STATES_IN_BALLS = 150
 _MOST_STATES_IN_BALLS_IN_TIME = 64
+_MOST_ATTEMPTS_WITHOUT_A_VALUE = 5
 _MACHINE_BITS = 36  # what must be left of a result in machine numbers after the measure's own arithmetic
 
 
-class _Accuracy:
+class Accuracy:
     """Shared by the solvers of one attempt: whether machine numbers may be used, and the most bits to expect."""
 
     def __init__(self, machine: bool, bits: int) -> None:
@@ -42,7 +44,7 @@ class _Accuracy:
 class Numeric(Reduction):
     """Works at the working precision."""
 
-    def __init__(self, model: StateModel, accuracy: _Accuracy) -> None:
+    def __init__(self, model: StateModel, accuracy: Accuracy) -> None:
         super().__init__(model)
         self.accuracy = accuracy
 
@@ -80,6 +82,7 @@ class Numeric(Reduction):
             if (parts := machine_weights(rows(float))) is not None:
                 self.accuracy.bits = min(self.accuracy.bits, _MACHINE_BITS)
                 return [balls.approximate(m, e, 2.0**-45) for m, e in zip(*(part.tolist() for part in parts))]
+        enforce("operations", operation_count(chain.rates, 30 * limit("operations")) / 30, _PRECISE_WORK)
         # Radii would double with each state. O'Cinneide (Numerische Mathematik 65, 1993) bounds the error.
         weights = stationary_weights(rows(balls.without_radius), balls.without_radius(to_ball(1)), _total)
         return [
@@ -105,7 +108,7 @@ class Numeric(Reduction):
             shares, error = occupancy(layout, float(duration), [*map(float, rates)], [*map(float, initial)])
             self.accuracy.bits = min(self.accuracy.bits, 34)
             parts = [balls.approximate(float(shares[state]), 0, error) for state in layout.rewarded]
-            return held(balls.widened(_total(map(type(duration).__mul__, parts, rewards)), 1e-300))
+            return held(balls.widened(_total(map(type(duration).__mul__, parts, rewards)), balls.approximate(1, -1090, 0)))
         return held(_in_balls(layout, duration, rates, initial, rewards))
 
     def _inverted(self, query: AtTime, time: Expr) -> Expr:
@@ -131,7 +134,7 @@ class Numeric(Reduction):
         step = (abs(at) or 1) * Fraction(1, 2 ** (precision_now() // 3))
         if self.model.ranges.get(query.parameter) == "probability" and at > Fraction(1, 2):
             step = -step
-        accuracy = _Accuracy(False, precision_now())
+        accuracy = Accuracy(False, precision_now())
         values = []
         for k in (0, 1, 2, 4):
             moved = replace(self.model, fixed={**self.model.fixed, query.parameter: number(at + k * step)})
@@ -154,7 +157,7 @@ class Numeric(Reduction):
 
     def first_moment(self, reward: Reward, stop: States) -> Expr:
         """The slope of the transform at 0, by differences at a rate far below 1/mean."""
-        solver = Numeric(self.model, _Accuracy(False, precision_now()))
+        solver = Numeric(self.model, Accuracy(False, precision_now()))
         whole = solver.until_absorbed(solver.embedded(stop), reward)
         span = evaluate([solver.until_absorbed_time(stop)])[0]
         if not (span.is_finite() and span > 0):
@@ -180,6 +183,7 @@ def _total(terms: Iterable[Any]) -> Any:
 def _in_balls(layout: Any, time: Ball, rates: list[Ball], initial: list[Ball], rewards: list[Ball]) -> Ball:
     """The exponential of the generator, with one more column that integrates the reward."""
     size = layout.size
+    enforce("operations", size**3 * precision_now() / 6400, _PRECISE_WORK)
     entries = {(state, state): to_ball(0) for state in range(size)}
     for (source, target), rate in zip(layout.edges, rates):
         entries[source, target] = rate * time
@@ -193,23 +197,38 @@ def _in_balls(layout: Any, time: Ball, rates: list[Ball], initial: list[Ball], r
 
 def values(model: StateModel, measures: Sequence[Expr], bits: int = DOUBLE) -> list[Ball]:
     """Real values to `bits` good bits, or fewer after a numerical inversion. Infinite means are infinite."""
-    found: dict[int, Ball] = {}
-    for attempt, precision in enumerate(balls.precisions(bits)):
-        pending = [i for i in range(len(measures)) if i not in found]
-        in_time = holds_time(*measures)
-        accuracy = _Accuracy(bits <= DOUBLE and (attempt == 0 or (in_time and len(model.states) > 400)), bits)
+    # A measure in t may be known only roughly, which must not lower the bar for the others.
+    groups = [[measure] for measure in measures if holds_time(measure)]
+    groups.append([measure for measure in measures if [measure] not in groups])
+    found = {measure: ball for group in groups for measure, ball in _refined(model, group, bits).items()}
+    return [found[measure] for measure in measures]
+
+
+def _refined(model: StateModel, measures: Sequence[Expr], bits: int) -> dict[Expr, Ball]:
+    found: dict[Expr, Ball] = {}
+    precisions = enumerate(balls.precisions(bits))
+    while pending := [measure for measure in measures if measure not in found]:
+        attempt, precision = next(precisions)
+        accuracy = Accuracy(bits <= DOUBLE and attempt == 0, bits)
         with balls.working_precision(precision):
-            answers = Numeric(model, accuracy).answer([measures[i] for i in pending])
+            answers = _answered(Numeric(model, accuracy), pending)
             results = _balls(answers)
-        for i, answer, ball in zip(pending, answers, results):
-            settled = ball if answer is INFINITY else balls.settled(ball, accuracy.bits)
-            if settled is not None:
-                found[i] = settled
-        if len(found) == len(measures):
-            break
-        if attempt >= 5 and not all(ball.is_finite() for ball in results):
-            raise Undefined("the measure has no finite real value here, as after a division by zero")
-    return [found[i] for i in range(len(measures))]
+        for measure, answer, ball in zip(pending, answers, results):
+            if (settled := ball if answer is INFINITY else balls.settled(ball, accuracy.bits)) is not None:
+                found[measure] = settled
+            elif attempt >= _MOST_ATTEMPTS_WITHOUT_A_VALUE and not ball.is_finite():
+                raise Undefined("the measure has no finite real value here, as after a division by zero")
+    return found
+
+
+def _answered(solver: Numeric, measures: Sequence[Expr]) -> list[Expr]:
+    try:
+        return solver.answer(measures)
+    except MissingValues as error:
+        # Name all that is missing at once, also what only the measure's own formula holds.
+        model = solver.model
+        missing = {*error.parameters, *symbols_in(*measures)} - model.fixed.keys()
+        raise MissingValues([name for name in model.names() if name in missing], error.clocks) from None
 
 
 def value(model: StateModel, measure: Expr, bits: int = DOUBLE) -> Ball:
@@ -218,15 +237,18 @@ def value(model: StateModel, measure: Expr, bits: int = DOUBLE) -> Ball:
 
 def exact_value(model: StateModel, measure: Expr) -> Fraction | float:
     """The value as a fraction, or infinity. Refuses a value that is not rational."""
-    balls.require_values(Program(model).answer([measure]) if len(model.states) <= 50 else [])
-    with limits(budget=10**9):
-        result = normal(Solver(model).closed(measure))
+    result = normal(_Rational(model, may_nest=False).closed(measure))
     if result is INFINITY:
         return float("inf")
     balls.require_values([result])
     if result.op is not Op.NUMBER:
-        raise Refusal(
-            "the value is not a fraction", mend="Use --digits N for N digits, or `derive solve` with --set."
-        )
+        mend = "Use --digits N for N digits, or `derive solve` with --set."
+        raise Refusal("the value is not a fraction", mend=mend)
     exact: Fraction = result.data
     return exact
+
+
+class _Rational(Solver):
+    def ratios(self, chain: Chain) -> list[Expr]:
+        balls.require_values(chain.entries())  # before any symbolic work is wasted
+        return super().ratios(chain)

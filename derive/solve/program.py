@@ -4,29 +4,47 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from derive.algebra.calculus import differentiate
-from derive.algebra.expression import ONE, ZERO, Expr, add, substitute, symbol
-from derive.bounds import enforce
+from derive.algebra.expression import ONE, ZERO, Expr, add, mul, substitute, symbol
+from derive.bounds import enforce, limit
 from derive.model.model import Reward, StateModel
 from derive.model.queries import AtTime, Derivative, States
 from derive.solve.chains import Chain
-from derive.solve.elimination import stationary_weights
-from derive.solve.embedded import embed
-from derive.solve.process import process_of
+from derive.solve.elimination import operation_count, stationary_weights
 from derive.solve.reduction import Reduction
 from derive.solve.transient import markov_process, transient
 
 DISCOUNT = symbol("#s")  # no user's name can hold '#'
 
 
+class _Sum:
+    """A sum that is still growing, so that it becomes one node and not a node for each term."""
+
+    __slots__ = ("terms",)
+
+    def __init__(self, term: Expr) -> None:
+        self.terms = [term]
+
+    def whole(self) -> Expr:
+        if len(self.terms) > 1:
+            self.terms = [add(*self.terms)]
+        return self.terms[0]
+
+    def __add__(self, other: "_Sum") -> "_Sum":
+        self.terms += other.terms
+        return self
+
+    def __mul__(self, other: "_Sum") -> "_Sum":
+        return _Sum(mul(self.whole(), other.whole()))
+
+    def __truediv__(self, other: "_Sum") -> "_Sum":
+        return _Sum(self.whole() / other.whole())
+
+
 def recorded_ratios(chain: Chain) -> list[Expr]:
-    operations = 0
-
-    def spend(more: int) -> None:
-        nonlocal operations
-        operations += 2 * more
-        enforce("operations", operations, "the size of the nested formula")
-
-    weights = stationary_weights(chain.rates, ONE, lambda terms: add(*terms), spend)
+    enforce("operations", 2 * operation_count(chain.rates, limit("operations") / 2), "the size of the nested formula")
+    rates = [{target: _Sum(rate) for target, rate in row.items()} for row in chain.rates]
+    sums = stationary_weights(rates, _Sum(ONE), lambda terms: _Sum(add(*(term.whole() for term in terms))))
+    weights = [weight.whole() for weight in sums]
 
     def mean(column: dict[int, Expr]) -> Expr:
         return add(*(weights[state] * entry for state, entry in column.items()))
@@ -61,13 +79,5 @@ class Program(Reduction):
         return self.fixed(differentiate(general, symbol(query.parameter)))
 
     def first_moment(self, reward: Reward, stop: States) -> Expr:
-        # Closed classes earn nothing and are not discounted, or the transform would hold 1/s times 0.
-        plain = self.embedded(stop)
-        stop |= {plain.process.owners[state] for members in plain.classes for state in members}
-        embedded = embed(process_of(self.model, stop), DISCOUNT, spared=stop)
-        transform = self.until_absorbed(embedded, reward)
+        transform = self.until_absorbed(self.discounted_while_transient(stop, DISCOUNT), reward)
         return -substitute(differentiate(transform, DISCOUNT), {DISCOUNT.data: ZERO})
-
-
-def programs(model: StateModel, measures: Sequence[Expr]) -> list[Expr]:
-    return Program(model).answer(measures)

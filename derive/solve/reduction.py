@@ -102,6 +102,12 @@ class Reduction(ABC):
     def discounted(self, reward: Reward, stop: States, rate: Expr) -> Expr:
         return self._totals(self.embedded(stop, rate), [reward], frozenset())[0]
 
+    def discounted_while_transient(self, stop: States, rate: Expr) -> Embedded:
+        """Closed classes are not discounted, so that the transform has no factor 1/s."""
+        plain = self.embedded(stop)
+        stop |= {plain.process.owners[state] for members in plain.classes for state in members}
+        return embed(process_of(self.model, stop), rate, spared=stop)
+
     def until_absorbed(self, embedded: Embedded, reward: Reward) -> Expr:
         return self._solved(passage_chain, embedded, [embedded.earned(reward)])[0]
 

@@ -1,12 +1,13 @@
 """Measures in closed form: in lowest terms within the budget, and nested past it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from derive.algebra.budget import Meter, OverBudget
 from derive.algebra.calculus import differentiate
-from derive.algebra.expression import ZERO, Expr, symbol, walk, without_names
+from derive.algebra.expression import ZERO, Expr, Op, symbol, walk, without_names
 from derive.algebra.inverse_laplace import inverse_laplace
-from derive.algebra.polynomials import to_ratio, unfold
+from derive.algebra.polynomials import Ratio, coefficients_in, to_ratio, unfold
 from derive.algebra.transforms import spell_out, spell_out_all
 from derive.errors import LimitExceeded
 from derive.model.model import Reward, StateModel
@@ -19,24 +20,24 @@ from derive.solve.transient import markov_process
 
 
 class Solver(Reduction):
-    """Answers are held ratios (see `Ratio.held`), or nested expressions where expanding is past the budget."""
+    """Answers are held ratios (see `Ratio.held`), or nested expressions past the budget."""
 
-    def __init__(self, model: StateModel) -> None:
+    def __init__(self, model: StateModel, may_nest: bool = True) -> None:
         super().__init__(model)
+        self.may_nest = may_nest  # if not, going past the budget is an error
         self.over_budget: OverBudget | None = None
-        self._recorded: set[Expr] = set()  # not worth a second try at expanding
+        self.recorded: set[Expr] = set()  # the nested answers, which are large and hold no ratio
 
     def closed(self, measure: Expr) -> Expr:
         """The measure with every query answered. Names of measures stay, as NAMED nodes."""
         return self.closed_all([measure])[0]
 
     def closed_all(self, measures: Sequence[Expr]) -> list[Expr]:
-        return [spell_out(answer) for answer in self.answer(measures)]
+        return self._spelled(self.answer(measures))
 
     def lowest(self, expr: Expr) -> Expr:
-        """The expression as one held ratio, if the budget allows."""
-        expr = spell_out(expr)
-        if not self._recorded.isdisjoint(walk([expr])):
+        """A closed expression as one held ratio, if the budget allows."""
+        if self._is_nested(expr):
             return expr
         try:
             return to_ratio(expr).held()
@@ -48,37 +49,59 @@ class Solver(Reduction):
         try:
             return [ratio.held() for ratio in exact_ratios(chain, Meter())]
         except OverBudget as error:
+            if not self.may_nest or all(entry.op is Op.NUMBER for entry in chain.entries()):
+                raise
             self.over_budget = error
-            recorded = recorded_ratios(chain)
-            self._recorded.update(spell_out_all(recorded))
-            return recorded
+        recorded = self._spelled(recorded_ratios(chain))
+        self.recorded.update(recorded)
+        return recorded
+
+    def _spelled(self, roots: list[Expr]) -> list[Expr]:
+        return spell_out_all(roots) if self.model.clocks else roots
+
+    def _is_nested(self, expr: Expr) -> bool:
+        return bool(self.recorded) and not self.recorded.isdisjoint(walk([expr], self.recorded.__contains__))
 
     def at_time(self, query: AtTime) -> Expr:
         markov_process(self.model, query.stop)
-        time, solver = self.time_of(query), Solver(self.model)
-        transform = solver.discounted(query.reward, query.stop, DISCOUNT)
+        time = self.time_of(query)
         try:
-            if solver.over_budget:
-                raise solver.over_budget
-            ratio = to_ratio(spell_out(transform / DISCOUNT if query.accumulated else transform))
+            transform = Solver(self.model, may_nest=False).discounted(query.reward, query.stop, DISCOUNT)
+            ratio = to_ratio(transform / DISCOUNT if query.accumulated else transform)
             return inverse_laplace(ratio, DISCOUNT, time, self.model.ranges)
         except OverBudget as error:
             mend = f"{error.mend} `derive eval` gives its values, and laplace(...) its transform."
             raise LimitExceeded(f"no closed form in t: {error.cause}", mend=mend) from None
 
     def derivative(self, query: Derivative) -> Expr:
-        is_fixed = query.parameter in self.model.fixed
-        solver = Solver(unfixed(self.model, query.parameter)) if is_fixed else self
-        general = without_names(solver.closed(query.measure))
-        if is_fixed and (self.model.clocks or solver.over_budget) and not holds_time(query.measure):
+        is_fixed, in_time = query.parameter in self.model.fixed, holds_time(query.measure)
+        if is_fixed and self.model.clocks and not in_time:
             # The recorded form has no removable singularity where the value makes two rates equal.
-            return self.lowest(Program(self.model).derivative(query))
+            return self.lowest(spell_out(Program(self.model).derivative(query)))
+        solver = Solver(unfixed(self.model, query.parameter), self.may_nest) if is_fixed else self
+        general = solver.closed(query.measure)
         slope = differentiate(general, symbol(query.parameter))
         if is_fixed:
             slope = self.fixed(unfold(slope))
-        return (
-            slope if solver.over_budget or holds_time(query.measure) or slope is ZERO else self.lowest(slope)
-        )
+        (slope,) = self._spelled([without_names(slope)])
+        if solver._is_nested(general) and slope.args:
+            self.recorded.add(slope)
+        return slope if in_time else self.lowest(slope)
 
     def first_moment(self, reward: Reward, stop: States) -> Expr:
-        return self.lowest(Program(self.model).first_moment(reward, stop))
+        embedded = self.discounted_while_transient(stop, DISCOUNT)
+        if not embedded.process.clocks():
+            with suppress(OverBudget):
+                transform = to_ratio(Solver(self.model, may_nest=False).until_absorbed(embedded, reward))
+                return self.lowest(-_slope_at_zero(transform))
+        return self.lowest(spell_out(Program(self.model).first_moment(reward, stop)))
+
+
+def _slope_at_zero(ratio: Ratio) -> Expr:
+    if DISCOUNT not in ratio.ring.index:
+        return ZERO
+    top, bottom = (
+        [*(ratio.ring.held(p) for p in coefficients_in(part, ratio.ring.index[DISCOUNT])), ZERO, ZERO]
+        for part in (ratio.numerator, ratio.denominator)
+    )
+    return (top[1] - top[0] / bottom[0] * bottom[1]) / bottom[0]

@@ -5,7 +5,7 @@ from derive.algebra.polynomials import Ratio
 from derive.solve.chains import Chain
 from derive.solve.exact.lumping import lumped
 from derive.solve.exact.modular import Interpolation
-from derive.solve.exact.product_form import product_form
+from derive.solve.exact.product_form import in_numbers, product_form
 from derive.solve.exact.sparse import SparseElimination, least_fill, least_work
 from derive.solve.exact.system import Sums, System, system_of
 
@@ -27,6 +27,8 @@ def _sums(system: System, meter: Meter, may_lump: bool = True) -> Sums:
         return sums
     if may_lump and (smaller := lumped(system, meter)):
         return _sums(smaller, meter, may_lump=False)
+    if not system.ring.generators and (sums := in_numbers(system, meter)):
+        return sums
     if sums := product_form(system, meter):
         return sums
     interpolation = Interpolation(system)
@@ -36,10 +38,13 @@ def _sums(system: System, meter: Meter, may_lump: bool = True) -> Sums:
         meter.spend(cost)
         return interpolation.sums()
     spent = {first: 0.0, SparseElimination(system, rules[1], meter): 0.0}
-    while True:
+    while spent:
         # The second rule gets a quarter of the work, since it sometimes wins by a hundred times.
         method = min(spent, key=lambda one: spent[one] * (1 if one is first else 3))
         before = meter.spent
         if sums := method.run(_FIRST_TURN):
             return sums
         spent[method] += meter.spent - before
+        if method.work_ahead() > meter.left:
+            del spent[method]
+    raise meter.exhausted()

@@ -3,6 +3,7 @@
 Elimination swells worst on just these chains, although their answers are the shortest.
 """
 
+from collections.abc import Iterator
 from fractions import Fraction
 from math import lcm
 
@@ -30,8 +31,31 @@ def product_form(system: System, meter: Meter) -> Sums | None:
         system.ring.context.term(int(factor * scale), tuple(k - low for k, low in zip(powers, lowest)))
         for powers, factor in guess
     ]
-    if not _balances(system, weights):
+    return _weighted(system, weights) if _balances(system, weights) else None
+
+
+def in_numbers(system: System, meter: Meter) -> Sums | None:
+    """A system with no parameter, whose weights are simply numbers. None if it is too large to solve densely."""
+    bits = max(int(rate.leading_coefficient()).bit_length() for row in system.rates for rate in row.values())
+    cost = len(system) ** 3 * (1 + bits / 4) / 30
+    if cost > meter.left:
         return None
+    meter.spend(cost)
+    weights = list(_weights_at(system, [0]) or ())
+    scale = lcm(*(weight.denominator for weight in weights))
+    return _weighted(system, [int(weight * scale) for weight in weights])
+
+
+def _weights_at(system: System, point: list[int]) -> Iterator[Fraction] | None:
+    entries: dict[tuple[int, int], int] = {}
+    for source, row in enumerate(system.rates):
+        values = {target: int(rate(*point)) for target, rate in row.items()}
+        entries |= {(target, source): value for target, value in values.items() if target}
+        entries[source, source] = -sum(values.values()) if source else 1
+    return solve_exactly(len(system), entries, {0: 1})
+
+
+def _weighted(system: System, weights: list[Polynomial]) -> Sums:
     sums = [system.ring.one * 0] * system.width
     for weight, gains in zip(weights, system.gains):
         for k, gain in gains.items():
@@ -41,12 +65,7 @@ def product_form(system: System, meter: Meter) -> Sums | None:
 
 def _guess(system: System, primes: list[int]) -> list[tuple[list[int], Fraction]] | None:
     """Each weight's exponents and coefficient, read off its value when the parameters are primes."""
-    entries: dict[tuple[int, int], int] = {}
-    for source, row in enumerate(system.rates):
-        values = {target: int(rate(*primes)) for target, rate in row.items()}
-        entries |= {(target, source): value for target, value in values.items() if target}
-        entries[source, source] = -sum(values.values()) if source else 1
-    if (solution := solve_exactly(len(system), entries, {0: 1})) is None:
+    if (solution := _weights_at(system, primes)) is None:
         return None
     guess = []
     for value in solution:

@@ -47,9 +47,11 @@ class SparseElimination:
         self.scales: dict[int, list[Polynomial]] = {i: [] for i in self.rows}
         self.best = {j: self._best_in(j) for j in self.columns}
         self.queue = sorted(self.best.values())
+        meter.spend(_COST_OF_A_CALL * sum(map(len, self.rows.values())))
         self.pending: list[int] = []  # rows that the present pivot has yet to clear
         self.pivot: tuple[int, Polynomial, Row] | None = None
         self.stale: set[int] = set()
+        self.costs: list[float] = []  # of each pivot
 
     def run(self, work: float) -> Sums | None:
         """Go on for about this much work. None if that was not enough; it can be called again."""
@@ -58,11 +60,19 @@ class SparseElimination:
             if self.meter.spent > until:
                 return None
             if self.pending:
+                before = self.meter.spent
                 self._clear(self.pending.pop())
+                self.costs[-1] += self.meter.spent - before
             else:
                 self._choose_pivot()
+                self.costs.append(0)
         (row,) = self.rows.values()
         return [row.get(-k, self.system.ring.one * 0) for k in range(self.system.width)]
+
+    def work_ahead(self) -> float:
+        """A low estimate: steps mostly grow dearer, so the rest cost at least what the recent ones did."""
+        recent = sorted(self.costs[-5:])
+        return recent[len(recent) // 2] * max(0, len(self.columns) - 4) if recent else 0
 
     def _best_in(self, j: int) -> tuple[tuple[int, int], int, int]:
         rows, sizes, members = self.rows, self.sizes, self.columns[j]
@@ -87,7 +97,7 @@ class SparseElimination:
     def _clear(self, i: int) -> None:
         assert self.pivot
         (j, pivot, source), row, meter = self.pivot, self.rows[i], self.meter
-        meter.spend(_COST_OF_A_CALL * (8 + len(row) + len(source)))
+        meter.spend(_COST_OF_A_CALL * (8 + 2 * len(row) + len(source)))
         weight = row.pop(j)
         common = gcd(pivot, weight, meter)
         scale, weight = (pivot, -weight) if common.is_one() else (pivot / common, -weight / common)
