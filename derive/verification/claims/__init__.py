@@ -1,0 +1,1 @@
+"""Claims files: what a paper states about a model, checked claim by claim."""

@@ -1,0 +1,81 @@
+"""Checks every claim of a file."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from derive.algebra.balls import MissingValues
+from derive.errors import Place, Refusal, located
+from derive.model.model import spelling_in
+from derive.model.values import settable_name
+from derive.progress import report
+from derive.verification.claims.checked import Audit, Checked
+from derive.verification.claims.context import Context, Models
+from derive.verification.claims.equations import check_equation
+from derive.verification.claims.file import Claim, ClaimsFile
+from derive.verification.claims.flows import check_flows
+from derive.verification.claims.formulas import check_denominator, check_formula
+from derive.verification.claims.numbers import check_number, check_table
+from derive.verification.claims.recursions import check_recursion
+from derive.verification.claims.transitions import check_generator, check_transitions
+from derive.verification.verdict import Finding, Verdict
+
+
+def _unreadable(claim: Claim, context: Context) -> Checked:
+    return Checked(Verdict(claim.id, "undecided", "none", claim.source.text))
+
+
+_CHECKS: dict[str, Callable[[Claim, Context], Checked]] = {
+    "formula": check_formula,
+    "denominator": check_denominator,
+    "equation": check_equation,
+    "balance": check_flows,
+    "kolmogorov": check_flows,
+    "recursion": check_recursion,
+    "transitions": check_transitions,
+    "generator": check_generator,
+    "number": check_number,
+    "table": check_table,
+    "unreadable": _unreadable,
+}
+
+
+def audit(file: ClaimsFile) -> Audit:
+    models = Models(file)
+    contexts = [Context(models, claim.settings) for claim in file.claims]
+    _check_values(contexts)
+    checked = []
+    for done, (claim, context) in enumerate(zip(file.claims, contexts)):
+        report("checking claims", done, len(contexts))
+        found = _checked(claim, context)
+        checked.append(replace(found, kind=claim.kind, note=claim.note, section=claim.section))
+    model = contexts[0].model
+    warnings = dict.fromkeys(warning for context in contexts for warning in context.model.warnings)
+    return Audit(
+        file.name, model.title, file.citation or model.source, file.note, tuple(checked), (*warnings,)
+    )
+
+
+def _checked(claim: Claim, context: Context) -> Checked:
+    try:
+        with located(claim.item.place):
+            return _CHECKS[claim.kind](claim, context)
+    except MissingValues as error:
+        lacking = {"parameters": list(error.parameters), "clocks": list(error.clocks)}
+        reason = f"There is {error.cause}."
+        return Checked(
+            Verdict(claim.id, "undecided", "none", reason, findings=(Finding("missing", reason, lacking),))
+        )
+    except Refusal as error:
+        reason = " ".join(filter(None, [f"It cannot be checked: {error.cause}.", error.mend]))
+        return Checked(Verdict(claim.id, "undecided", "none", reason))
+
+
+def _check_values(contexts: list[Context]) -> None:
+    """A slip in the values is an error even where no claim needs them, and an option must suit some claim."""
+    examples = [context.example for context in contexts]
+    for name, value in contexts[0].settings["values"].items():
+        if value.place == Place("--set") and not any(
+            context.input_named(name, model) or spelling_in(model.clocks, name)
+            for context, model in zip(contexts, examples)
+        ):
+            settable_name(max(examples, key=lambda model: len(model.parameters)), name, value.place)

@@ -1,0 +1,145 @@
+"""Balance equations and Kolmogorov's forward equations.
+
+An equation is right if it holds, whichever state or cut it is for. Its faults refer to the nearest state's.
+"""
+
+import re
+from dataclasses import replace
+
+from derive.algebra.expression import ONE, ZERO, Expr, add, leaf, symbol
+from derive.algebra.expression import replace as swapped
+from derive.algebra.polynomials import normal
+from derive.algebra.text import to_text
+from derive.emit.latex_symbols import name_latex
+from derive.model.queries import AtTime, time_in
+from derive.syntax.latex import name_of
+from derive.syntax.tree import Source
+from derive.verification.claims.checked import Checked
+from derive.verification.claims.context import Context, share
+from derive.verification.claims.equations import sides_of
+from derive.verification.claims.file import Claim
+from derive.verification.claims.linear import (
+    coefficients,
+    generator_of,
+    is_markov,
+    is_same,
+    printed_as,
+    unknown,
+    with_equation,
+)
+from derive.verification.formula import compare
+from derive.verification.verdict import Finding, Verdict
+
+Form = dict[int, Expr]  # the factor of each state's probability
+
+_USUAL_LETTERS = ("P", "p", r"\pi")
+_D = r"(?:d|\\mathrm\s*\{d\}|\\partial)\s*"
+_FUNCTION = r"(\\?[^\W\d_]+(?:_\s*\{[^{}]*\}|_?\w+))\s*(?:(?:\\left)?\(\s*t\s*(?:\\right)?\))?\s*"
+_DERIVATIVES = [
+    re.compile(rf"\\[dt]?frac\s*\{{\s*{_D}{_FUNCTION}\}}\s*\{{\s*{_D}t\s*\}}"),
+    re.compile(rf"(?:\\[dt]?frac\s*\{{\s*{_D}\}}\s*\{{\s*{_D}t\s*\}}|\bd\s*/\s*dt)\s*{_FUNCTION}"),
+    re.compile(rf"\b{_D}{_FUNCTION}/\s*{_D}t\b"),
+]
+
+
+class _Flows:
+    def __init__(self, claim: Claim, context: Context) -> None:
+        self.context, self.model, self.in_time = context, context.model, claim.kind == "kolmogorov"
+        self.source = Source(_with_primes(claim.source.text), claim.source.place)
+        states = context.labels_in(self.source).values()
+        self.chances = {unknown(f"P{state}"): state for state in states}
+        self.slopes = {unknown(f"D{state}"): state for state in states} if self.in_time else {}
+        self.inflows: dict[int, Form] = {}
+        if self.in_time or is_markov(self.model):
+            for (source, target), rate in generator_of(self.model).items():
+                self.inflows.setdefault(target, {})[source] = rate
+        given = context.letter("probability")
+        self.letters = [given] if given else list(_USUAL_LETTERS)
+        self.letter = next((one for one in self.letters if f"{one}_" in self.source.text), self.letters[0])
+
+    def sides(self) -> list[Expr]:
+        names: dict[str, Expr] = {}
+        for letter in self.letters:
+            for label, state in self.context.labels_in(self.source).items():
+                name = f"{letter}_{{{label}}}"
+                if self.model.declared(name_of(Source(name))):
+                    continue
+                for argument in ("", "(t)" if self.in_time else r"(\infty)"):
+                    names[name + argument] = unknown(f"P{state}")
+                    for slope in (f"{name}'", rf"\dot{{{letter}}}_{{{label}}}") if self.in_time else ():
+                        names[slope + argument] = unknown(f"D{state}")
+        return [self.context.read(side, names) for side in sides_of(self.source, most=2)]
+
+    def meaning(self, side: Expr) -> Expr:
+        def chance(state: int) -> Expr:
+            at_time = leaf(AtTime(time_in(frozenset([state])), frozenset(), symbol("t")))
+            return at_time if self.in_time else share(state)
+
+        swaps = {one: chance(state) for one, state in self.chances.items()}
+        for one, state in self.slopes.items():
+            swaps[one] = add(*(rate * chance(k) for k, rate in self.inflows.get(state, {}).items()))
+        return swapped(side, swaps)
+
+    def nearest(self, gap: Expr) -> tuple[int, Form, list[int]] | None:
+        """A state, the claim as that state's net inflow, and the states whose factors are not the model's."""
+        factors, rest = coefficients(gap, [*self.chances, *self.slopes])
+        form = {self.chances[one]: factor for one, factor in factors.items() if one in self.chances}
+        scales = [(self.slopes[one], -factor) for one, factor in factors.items() if one in self.slopes]
+        if not self.inflows or normal(rest) is not ZERO or (self.in_time and len(scales) != 1):
+            return None
+        found = []
+        for state, scale in scales or [(state, sign) for state in form for sign in (ONE, -ONE)]:
+            if normal(scale) is not ZERO:
+                have, due = {k: factor / scale for k, factor in form.items()}, self.inflows.get(state, {})
+                pairs = {k: (have.get(k, ZERO), due.get(k, ZERO)) for k in sorted({*have, *due})}
+                wrong = [k for k, pair in pairs.items() if not is_same(self.model, *pair)]
+                found.append((state, have, wrong))
+        return min(found, key=lambda one: len(one[2]), default=None)
+
+    def shown(self, state: int, prime: str = "") -> Expr:
+        label = re.sub(r"[^A-Za-z0-9,]", "", self.context.label(state))
+        letter = name_latex(name_of(Source(self.letter)))
+        return printed_as(f"{letter}_{{{label}}}{prime}{'(t)' * self.in_time}")
+
+    def corrected(self, state: int) -> tuple[Expr, Expr]:
+        terms = {k: rate * self.shown(k) for k, rate in self.inflows.get(state, {}).items()}
+        if self.in_time:
+            return self.shown(state, "'"), add(*terms.values())
+        return -terms.pop(state, ZERO), add(*terms.values())
+
+    def finding(self, state: int, term: int, have: Form) -> Finding:
+        sign = -1 if term == state and not self.in_time else 1
+        claimed, derived = (normal(sign * f.get(term, ZERO)) for f in (have, self.inflows.get(state, {})))
+        name, start = to_text(self.shown(term)), f"In the equation of {self.model.states[state]}, the"
+        if claimed is ZERO:
+            message = f"{start} term {derived * self.shown(term)} is missing."
+        elif derived is ZERO:
+            message = f"{start} term in {name} does not belong."
+        else:
+            message = f"{start} factor of {name} is {claimed}, and should be {derived}."
+        return Finding("term", message, {"term": name, "claimed": str(claimed), "derived": str(derived)})
+
+
+def check_flows(claim: Claim, context: Context) -> Checked:
+    flows = _Flows(claim, context)
+    left, right = flows.sides()
+    nearest = flows.nearest(right - left)
+    if nearest and not nearest[2]:
+        reason = f"It is the equation of {context.model.states[nearest[0]]}, term by term."
+        return Checked(Verdict(claim.id, "equal", "exact", reason))
+    verdict = compare(context.model, flows.meaning(right), flows.meaning(left), claim.id, explain=False)
+    if verdict.verdict == "different":
+        verdict = replace(verdict, reason="The right side, as the claim, differs from the left side.")
+    if verdict.verdict == "equal" or not nearest:
+        return Checked(verdict)
+    state, have, wrong = nearest
+    findings = tuple(flows.finding(state, term, have) for term in wrong)
+    return with_equation(replace(verdict, findings=findings), *flows.corrected(state), context.model)
+
+
+def _with_primes(text: str) -> str:
+    """Each dP/dt as P', in a text of the same length so that errors still point at their place."""
+    for pattern in _DERIVATIVES:
+        text = pattern.sub(lambda match: f"{match[1]}'".ljust(len(match[0])), text)
+    # Primes are read only in LaTeX, where a subscript needs braces.
+    return re.sub(r"\b([Pp])('?)_?(\d+)", r"\1\2_{\3}", text) if "'" in text else text

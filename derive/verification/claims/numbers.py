@@ -1,0 +1,131 @@
+"""Claims that print numbers: each is compared at its printed precision."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal, localcontext
+from fractions import Fraction
+
+from derive.algebra.expression import number
+from derive.algebra.text import distribution_text
+from derive.verification.claims.cells import Printed, Sheet, single
+from derive.verification.claims.checked import Checked
+from derive.verification.claims.context import Context
+from derive.verification.claims.file import Claim
+from derive.verification.claims.quantities import Real
+from derive.verification.claims.systematic import explaining_constant, misplaced_labels
+from derive.verification.sampling import value_text
+from derive.verification.verdict import Counterexample, Finding, Verdict
+
+
+def check_number(claim: Claim, context: Context) -> Checked:
+    one = single(claim, context)
+    if one.agrees:
+        reason = f"The model gives {_text(one, 2)}, which agrees {_precision(one)}."
+        return Checked(Verdict(claim.id, "equal", "numeric", reason))
+    reason = f"It does not agree {_precision(one)}."
+    corrected = _text(one) if isinstance(one.derived, Fraction) else None
+    return Checked(
+        Verdict(claim.id, "different", "numeric", reason, _counterexample(one), corrected=corrected)
+    )
+
+
+def check_table(claim: Claim, context: Context) -> Checked:
+    sheet = Sheet(claim, context)
+    printed = cells = sheet.cells()
+    for one in printed:
+        _ = one.numeral  # a cell that is no number is an error, even where a value is lacking
+    if all(one.agrees for one in cells):
+        reason = f"All {len(cells)} numbers agree {_precision(cells[0])}."
+        return Checked(Verdict(claim.id, "equal", "numeric", reason))
+    reason, findings = f"{_tally(cells)}.", []
+    cause = explaining_constant(cells)
+
+    def adjusted(one: Printed) -> Printed:
+        return cause[0].applied(one, cause[1]) if cause else one
+
+    if cause:
+        cells = [*map(adjusted, cells)]
+        findings.append(_constant(cause[0].name, cause[0].stated, cause[1], cells))
+    if moves := list(misplaced_labels(sheet, cells, adjusted)):
+        moved = {row: iter(found) for row, _, found in moves}
+        cells = [next(moved[one.row]) if one.row in moved else one for one in cells]
+        findings.append(_labels(sheet, moves, cells, bool(cause)))
+    wrong = [(before, after) for before, after in zip(printed, cells) if not after.agrees]
+    if wrong:
+        listed = [_listed(after) for _, after in wrong]
+        message = f"{len(wrong)} {'cell' if len(wrong) == 1 else 'cells'}{' still' * bool(findings)} "
+        findings.append(
+            Finding("cells", message + ("differs." if len(wrong) == 1 else "differ."), {"cells": listed})
+        )
+    example = next(
+        one
+        for one in [*(before for before, after in wrong if before.where == after.where), *printed]
+        if not one.agrees
+    )
+    reason += f" One that does not is at {example.where}."
+    return Checked(
+        Verdict(claim.id, "different", "numeric", reason, _counterexample(example), tuple(findings))
+    )
+
+
+def _constant(name: str, stated: Fraction, value: Fraction, cells: Sequence[Printed]) -> Finding:
+    found, due = f"{float(value):.9g}", f"{float(stated):.4g}" if name == "z" else f"{float(stated):.9g}"
+    changes = {
+        "factor": f"With every value multiplied by {found}",
+        "offset": f"With {found} added to every value",
+    }
+    change = changes.get(name, f"With {name} = {found} in place of {due}")
+    details = {"name": name, "value": float(value), "stated": float(stated), **_counts(cells)}
+    return Finding("systematic", f"{change}, {_tally(cells)}.", details)
+
+
+def _labels(
+    sheet: Sheet, moves: list[tuple[int, int, list[Printed]]], cells: Sequence[Printed], is_second: bool
+) -> Finding:
+    rows = [
+        {
+            "line": found[0].cell.place.line,
+            "row": row + 1,
+            "label": found[0].where.split(", ")[[*sheet.inputs].index(column)],
+        }
+        for row, column, found in moves
+    ]
+    told = ", ".join(f"row {one['row']} fits {one['label']}" for one in rows)
+    message = f"Labels stand on the wrong rows: {told}. With these{' too' * is_second}, {_tally(cells)}."
+    return Finding("labels", message, {"rows": rows, **_counts(cells)})
+
+
+def _listed(one: Printed) -> dict[str, object]:
+    return {"line": one.cell.place.line, "at": one.where, "printed": one.cell.text, "derived": _text(one)}
+
+
+def _counts(cells: Sequence[Printed]) -> dict[str, int]:
+    return {"agree": sum(one.agrees for one in cells), "total": len(cells)}
+
+
+def _tally(cells: Sequence[Printed]) -> str:
+    return "{agree} of {total} numbers agree {}".format(_precision(cells[0]), **_counts(cells))
+
+
+def _precision(one: Printed) -> str:
+    return f"within {float(one.tolerance):g}" if one.tolerance else "to the printed digits"
+
+
+def _counterexample(one: Printed) -> Counterexample:
+    point = one.quantity.point
+    values = {name: value_text(number(value)) for name, value in one.quantity.parameters().items()}
+    clocks = {name: distribution_text(clock) for name, clock in point.clocks.items() if clock.args}
+    return Counterexample(values, clocks, one.cell.text, _text(one, 2))
+
+
+def _text(one: Printed, more: int = 0) -> str:
+    """The derived value with as many decimals as are printed, and `more`."""
+    value: Real = one.derived
+    if isinstance(value, float):
+        return "no cut-off point" if math.isnan(value) else "inf"
+    is_percent = one.cell.text.endswith("%")
+    value, unit = (x * 100**is_percent for x in (value, one.numeral[1] / 10**more))
+    with localcontext(prec=100):
+        step = (Decimal(unit.numerator) / unit.denominator).normalize()
+        shown = Decimal(round(value / unit)) * step
+        return f"{shown:{'f' if -12 <= step.adjusted() <= 3 else 'e'}}{'%' * is_percent}"

@@ -1,0 +1,49 @@
+"""A common fault of the regenerative point technique: time in the states passed on the way is not counted."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from derive.algebra.expression import Expr, leaf, without_names
+from derive.errors import DeriveError, listing
+from derive.model.model import StateModel
+from derive.model.queries import LongRun, States, Total, time_in
+from derive.solve.steps import Regeneration
+from derive.verification.formula import compare
+from derive.verification.verdict import Finding
+
+
+def omitted_time(model: StateModel, claimed: Expr, derived: Expr) -> list[Finding]:
+    query = without_names(derived).data
+    if not isinstance(query, LongRun | Total):
+        return []
+    kept = Regeneration(model).kept
+    passed = _passed(model, kept, getattr(query, "until", frozenset()))
+    with suppress(DeriveError):
+        for where, variant in _variants(query, kept) if passed else ():
+            if compare(model, claimed, variant, explain=False).verdict == "equal":
+                states = [model.states[state] for state in sorted(passed)]
+                message = f"The claim is what results if the time spent in {listing(states, 12)} is left out"
+                return [Finding("omitted time", f"{message}{where}.", {"states": states})]
+    return []
+
+
+def _passed(model: StateModel, kept: States, stop: States) -> set[int]:
+    """The states that are not regenerative and can be reached before `stop`."""
+    import networkx as nx
+
+    graph = nx.DiGraph((edge.source, edge.target) for edge in model.transitions if edge.target not in stop)
+    graph.add_edges_from((-1, state) for state in model.initial if state not in stop)
+    return set(nx.descendants(graph, -1) if -1 in graph else ()) - kept
+
+
+def _variants(query: LongRun | Total, kept: States) -> Iterator[tuple[str, Expr]]:
+    reward = query.reward._replace(states=tuple(pair for pair in query.reward.states if pair[0] in kept))
+    shortened = leaf(replace(query, reward=reward))
+    if reward != query.reward:
+        yield " of the numerator", shortened
+    if isinstance(query, LongRun):
+        counted = leaf(LongRun(time_in(kept)))
+        yield " of the denominator", leaf(query) / counted
+        if reward != query.reward:
+            yield " of the numerator and the denominator", shortened / counted

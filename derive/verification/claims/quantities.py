@@ -1,0 +1,128 @@
+"""What a printed number stands for: a measure's value, a confidence limit or a cut-off point."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+
+from derive.algebra.balls import midpoint
+from derive.algebra.expression import ZERO, Expr, Op, number
+from derive.analyse.cutoff import cutoffs
+from derive.analyse.dependence import names_in
+from derive.analyse.interval import delta_interval, normal_quantile
+from derive.errors import InputError, Refusal, located
+from derive.model.model import StateModel
+from derive.model.values import with_defaults, with_values
+from derive.result.evaluation import evaluate
+from derive.syntax.tree import Source
+from derive.verification.claims.context import Context
+
+Real = Fraction | float  # a float only for infinity, and NaN for a cut-off point that does not exist
+Inputs = tuple[tuple[str, Fraction], ...]
+
+LIMITS = {"low": -1, "lower": -1, "high": 1, "upper": 1}
+_DOUBLE_DIGITS = 11  # what limits and roots in doubles can be trusted to
+
+
+@dataclass(frozen=True)
+class Quantity:
+    context: Context
+    measure: Source
+    inputs: Inputs = ()  # parameters or the paper's symbols; the context has the other values
+    side: int = 0  # -1 and 1 for the confidence limits
+    samples: int | tuple[tuple[str, int], ...] | None = None
+    level: float | None = None
+    z: float | None = None
+    cutoff: Source | None = None
+    target: Source | None = None
+
+    def at(self, name: str, value: Fraction) -> "Quantity":
+        return replace(self, inputs=tuple((dict(self.inputs) | {name: value}).items()))
+
+    @property
+    def point(self) -> StateModel:
+        return _point(self.context, self.inputs)
+
+    @property
+    def derived(self) -> Expr:
+        return _measure(self.context, self.measure)
+
+    @property
+    def quantile(self) -> float:
+        if self.level is None or self.samples is None:
+            lacking = [name for name in ("level", "samples") if getattr(self, name) is None]
+            raise Refusal(f"no value for {' and '.join(lacking)}")
+        return self.z or normal_quantile(self.level)
+
+    def parameters(self) -> dict[str, Fraction]:
+        """The values on which it depends."""
+        fixed, used = self.point.fixed, names_in(self.point, self.derived)
+        solved = self.cutoff and self.point.declared(self.cutoff.text)
+        names = [name for name in (*self.point.parameters, "t", "s") if name in used and name != solved]
+        return {name: fixed[name].data for name in names if name in fixed and fixed[name].op is Op.NUMBER}
+
+    def value(self, near: Real, unit: Fraction) -> Real:
+        """Good to a small part of `unit`. Of several cut-off points, the one next to `near`."""
+        with located(self.measure.place):
+            if not (self.side or self.cutoff):
+                return self._plain(near, unit)
+            found = self._limit() if self.side else self._root(near)
+        if math.isfinite(found) and unit < abs(Fraction(found)) / 10**_DOUBLE_DIGITS:
+            raise Refusal(f"limits and cut-off points are known only to {_DOUBLE_DIGITS} digits")
+        return Fraction(found) if math.isfinite(found) else found
+
+    def _plain(self, near: Real, unit: Fraction) -> Real:
+        size = abs(near) / unit if isinstance(near, Fraction) else 0
+        digits = int(0.302 * int(size).bit_length()) + 6 if size > 10**8 else None
+        (value,) = evaluate(self.point, [self.derived], digits)
+        if value.is_infinite:
+            return math.inf
+        middle, radius = midpoint(value.ball), midpoint(value.ball.rad())
+        if radius > unit / 100 and abs(middle - near) < unit + 1000 * radius:
+            raise Refusal("the numerical method does not give as many digits as are printed")
+        return middle
+
+    def _limit(self) -> float:
+        z = self.quantile
+        # One size for all samples only scales the error, so the rows of a table can share it.
+        size, samples = (self.samples, 1) if isinstance(self.samples, int) else (1, self.samples)
+        estimate, error = _estimate(self.point, self.derived, samples)
+        return estimate + self.side * z * error / math.sqrt(size)
+
+    def _root(self, near: Real) -> float:
+        assert self.cutoff
+        target = self.context.measure(self.target) if self.target else ZERO
+        with located(self.cutoff.place):
+            found = cutoffs(self.point, self.derived, self.cutoff.text, target)
+        if found.missing:
+            raise found.missing
+        if "scan" in found.method and not found.values:
+            raise Refusal(f"no cut-off point was found by {found.method}")
+        return min(found.values, key=lambda root: abs(root - near), default=math.nan)
+
+
+def whole(value: Fraction, what: str) -> int:
+    if value.denominator != 1 or value < 1:
+        raise InputError(f"{what} must be a whole number, 1 or more")
+    return int(value)
+
+
+@lru_cache(maxsize=1024)
+def _point(context: Context, inputs: Inputs) -> StateModel:
+    model = context.example
+    values: Mapping[str, Expr] = dict(context.assignment(name, number(x), model) for name, x in inputs)
+    return with_defaults(with_values(model, values))
+
+
+@lru_cache(maxsize=64)
+def _measure(context: Context, source: Source) -> Expr:
+    return context.measure(source)
+
+
+@lru_cache(maxsize=1024)
+def _estimate(
+    point: StateModel, measure: Expr, samples: int | tuple[tuple[str, int], ...]
+) -> tuple[float, float]:
+    limits = delta_interval(point, measure, samples if isinstance(samples, int) else dict(samples))
+    return limits.estimate, limits.standard_error

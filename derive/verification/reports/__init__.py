@@ -1,0 +1,1 @@
+"""Verdicts as a report for the terminal, Markdown, LaTeX or JSON."""
