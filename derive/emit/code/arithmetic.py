@@ -1,0 +1,146 @@
+"""The rational part of a formula as a list of binary operations, each done once."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import NamedTuple
+
+from derive.algebra.expression import Expr, Op, is_integer, walk
+from derive.algebra.functions import is_call
+
+INPUT, NUMBER = "input", "number"
+
+_LARGEST_LITERAL = Fraction(2) ** 900
+_USES_WORTH_A_RECIPROCAL = 3
+_COST_OF_A_DIVISION = 3
+
+
+class Step(NamedTuple):
+    """`op` is + - * / on two earlier steps; an input or a number has its position in `left`."""
+
+    op: str
+    left: int
+    right: int = -1
+
+
+class Arithmetic(NamedTuple):
+    inputs: list[Expr]
+    numbers: list[float]
+    steps: list[Step]
+    outputs: list[int]
+
+    @property
+    def operations(self) -> int:
+        return len(self.steps) - len(self.inputs) - len(self.numbers)
+
+
+def is_wide(expr: Expr) -> bool:
+    """Whether the value may lie outside the range of doubles, so that it comes with an exponent of its own."""
+    if expr.op is Op.NUMBER:
+        return bool(expr.data) and not 1 / _LARGEST_LITERAL < abs(expr.data) < _LARGEST_LITERAL
+    return is_call(expr, "passage")
+
+
+def is_input(expr: Expr) -> bool:
+    """Whether arithmetic takes the value as given."""
+    if expr.op is Op.POW:
+        return not is_integer(expr.args[1])
+    return is_wide(expr) if expr.op is Op.NUMBER else expr.op not in (Op.ADD, Op.MUL, Op.DIV)
+
+
+def cost_of(nodes: Iterable[Expr]) -> int:
+    """Roughly the time that these nodes take, in additions."""
+    total = 0
+    for current in nodes:
+        if current.op is Op.DIV:
+            total += _COST_OF_A_DIVISION
+        elif current.op in (Op.ADD, Op.MUL):
+            total += len(current.args) - 1
+        elif current.op is Op.POW:
+            total += 1 if is_input(current) else int(current.args[1].data).bit_length() - 1
+    return total
+
+
+def lowered(roots: Sequence[Expr]) -> Arithmetic:
+    order = walk(roots, is_input)
+    divisors = Counter(current.args[1] for current in order if current.op is Op.DIV)
+    builder, results = _Builder(), set(roots)
+    # Signs are kept apart from values, so that each sum needs one subtraction at most.
+    values: dict[Expr, tuple[int, bool]] = {}
+
+    def value(expr: Expr) -> tuple[int, bool]:
+        return values.get(expr) or (builder.number(abs(expr.data)), expr.data < 0)
+
+    for current in order:
+        if is_input(current):
+            values[current] = builder.input(current), False
+        elif current.op is Op.ADD:
+            values[current] = builder.sum([value(arg) for arg in current.args])
+        elif current.op is Op.MUL:
+            is_negated = current.args[0].op is Op.NUMBER and current.args[0].data == -1
+            factors = [value(arg) for arg in current.args[is_negated:]]
+            negative = (is_negated + sum(sign for _, sign in factors)) % 2 == 1
+            values[current] = builder.product([factor for factor, _ in factors]), negative
+        elif current.op is Op.DIV:
+            (top, top_sign), (bottom, bottom_sign) = map(value, current.args)
+            # A result keeps its own division, so that a share of time cannot pass 1 by rounding.
+            shared = divisors[current.args[1]] >= _USES_WORTH_A_RECIPROCAL and current not in results
+            values[current] = builder.quotient(top, bottom, shared), top_sign != bottom_sign
+        elif current.op is Op.POW:
+            (base, negative), exponent = value(current.args[0]), int(current.args[1].data)
+            values[current] = builder.power(base, exponent), negative and exponent % 2 == 1
+    outputs = [
+        builder.step("*", builder.number(-1), index) if negative else index
+        for index, negative in map(value, roots)
+    ]
+    return Arithmetic(builder.inputs, list(builder.numbers), builder.steps, outputs)
+
+
+class _Builder:
+    def __init__(self) -> None:
+        self.inputs: list[Expr] = []
+        self.numbers: dict[float, int] = {}
+        self.steps: list[Step] = []
+        self.known: dict[Step, int] = {}
+
+    def step(self, op: str, left: int, right: int = -1) -> int:
+        step = Step(op, left, right)
+        identity = Step(op, right, left) if left > right and op in ("+", "*") else step
+        index = self.known.setdefault(identity, len(self.steps))
+        if index == len(self.steps):
+            self.steps.append(step)
+        return index
+
+    def input(self, expr: Expr) -> int:
+        self.inputs.append(expr)
+        return self.step(INPUT, len(self.inputs) - 1)
+
+    def number(self, value: Fraction | int) -> int:
+        return self.step(NUMBER, self.numbers.setdefault(float(value), len(self.numbers)))
+
+    def chain(self, op: str, operands: Sequence[int]) -> int:
+        return reduce(lambda left, right: self.step(op, left, right), operands)
+
+    def sum(self, terms: list[tuple[int, bool]]) -> tuple[int, bool]:
+        # Earlier values go first: partial sums of the inputs then recur, and the late ones are not waited for.
+        added, taken = (sorted(term for term, sign in terms if sign is wanted) for wanted in (False, True))
+        if added and taken:
+            return self.step("-", self.chain("+", added), self.chain("+", taken)), False
+        return self.chain("+", added or taken), not added
+
+    def product(self, factors: list[int]) -> int:
+        return self.chain("*", sorted(factors, key=lambda i: (self.steps[i].op != NUMBER, i)))
+
+    def quotient(self, top: int, bottom: int, by_reciprocal: bool) -> int:
+        if not by_reciprocal:
+            return self.step("/", top, bottom)
+        reciprocal = self.step("/", self.number(1), bottom)
+        return reciprocal if top == self.number(1) else self.step("*", top, reciprocal)
+
+    def power(self, base: int, exponent: int) -> int:
+        result = base
+        for bit in f"{exponent:b}"[1:]:
+            result = self.step("*", result, result)
+            result = self.step("*", result, base) if bit == "1" else result
+        return result

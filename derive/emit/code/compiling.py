@@ -1,0 +1,26 @@
+"""A generated function, in memory."""
+
+from collections.abc import Callable
+from typing import Any
+
+from derive.emit.code.plan import Plan
+from derive.emit.code.python import PythonModule
+from derive.errors import InputError, did_you_mean
+from derive.model.model import StateModel
+
+BACKENDS = ("python", "c")
+
+
+def compile_measure(model: StateModel, measure: str, backend: str = "python") -> Callable[..., Any]:
+    if backend not in BACKENDS:
+        raise InputError(f"unknown backend '{backend}'", mend=did_you_mean(str(backend), BACKENDS))
+    module = PythonModule(Plan(model, [measure]))
+    if backend == "c":
+        from derive.emit.code.native import native_function
+
+        return native_function(module)
+    # This runs only our own output, in which users' text is never more than a docstring or a checked name.
+    namespace: dict[str, Any] = {"__name__": model.name}
+    exec(compile(module.text(), f"<generated {module.public[0]}>", "exec"), namespace)
+    function: Callable[..., Any] = namespace[module.public[0]]
+    return function

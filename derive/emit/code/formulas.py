@@ -1,0 +1,98 @@
+"""Short formulas in plain doubles, such as the arguments of special functions."""
+
+import math
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import reduce
+from itertools import count
+from typing import Any
+
+from derive.algebra.expression import Expr, Op, fold, symbol
+from derive.algebra.printing import Printed, Printer
+from derive.emit.code.clocks import Recipe
+
+_C_NAMES = {"abs": "fabs", "min": "fmin", "max": "fmax", "Gamma": "tgamma", "log_rising": "dv_log_rising"}
+_NUMPY_NAMES = {"min": "minimum", "max": "maximum", "pow": "power"}
+_OWN_NAMES = {"Gamma": "_gamma_function", "erfc": "_erfc", "log_rising": "_log_rising"}
+
+
+def split(value: Fraction) -> tuple[float, int]:
+    """A number of any size as m and e with value = m * 2**e, where e is a multiple of 256."""
+    exponent = (value.numerator.bit_length() - value.denominator.bit_length()) // 256 * 256
+    return float(value / Fraction(2) ** exponent), exponent
+
+
+class FormulaPrinter(Printer):
+    """Every number is a double, so that 1/2 is not 0 in C and no integer is too large."""
+
+    infinity: str
+
+    def __init__(self, names: Mapping[str, str], prefix: str = "v") -> None:
+        self.names = {symbol(name): text for name, text in names.items()}
+        self._wide_names: dict[Expr, str] = {}
+        self._fresh = (f"{prefix}{i}" for i in count())
+
+    def define(self, expr: Expr, wide: bool = False) -> str:
+        """A new variable for the value. A wide one can go only into a kernel."""
+        name = (self._wide_names if wide else self.names)[expr] = next(self._fresh)
+        return name
+
+    def kernel_inputs(self, inputs: Iterable[Expr]) -> list[str]:
+        return [self._wide_names.get(expr) or self.print(expr) for expr in inputs]
+
+    def each(self, exprs: Iterable[Expr]) -> list[str]:
+        return [self.signed(part) for part in self.parts(list(exprs))]
+
+    def formulas_of(self, recipe: Recipe) -> dict[str, Any]:
+        """The recipe with its formulas as text."""
+        self.names |= {symbol(name): name for name in (*recipe.arguments, "x", "k", "u")}
+        return {key: self.print(v) if isinstance(v, Expr) else v for key, v in recipe._asdict().items()}
+
+    def function(self, name: str) -> str:
+        raise NotImplementedError
+
+    def parts(self, roots: list[Expr]) -> list[Printed]:
+        return fold(roots, self.visit, self.names.__contains__)
+
+    def visit(self, current: Expr, args: list[Printed]) -> Printed:
+        if current in self.names:
+            return Printed(self.names[current])
+        if current.op is Op.MUL and current.args[0].op is Op.NUMBER and current.args[0].data != -1:
+            return self.product(args)._replace(negative=sum(arg.negative for arg in args) % 2 == 1)
+        return super().visit(current, args)
+
+    def number(self, value: Fraction) -> Printed:
+        return Printed(repr(float(value)))
+
+    def power(self, current: Expr, base: Printed, exponent: Printed) -> Printed:
+        if current.args[1].data == Fraction(1, 2):
+            return self._applied("sqrt", base)
+        return self._applied("pow", base, exponent)
+
+    def call(self, current: Expr, args: list[Printed]) -> Printed:
+        if current.data == "pi":
+            return Printed(repr(math.pi))
+        if current.data in ("min", "max"):
+            return reduce(lambda left, right: self._applied(current.data, left, right), args)
+        return self._applied(current.data, *args)
+
+    def name(self, current: Expr) -> str:
+        assert current.op is Op.INFINITY
+        return self.infinity
+
+    def _applied(self, name: str, *args: Printed) -> Printed:
+        return Printed(f"{self.function(name)}({', '.join(map(self.signed, args))})")
+
+
+class PythonPrinter(FormulaPrinter):
+    infinity = "_np.inf"
+
+    def function(self, name: str) -> str:
+        return _OWN_NAMES.get(name) or f"_np.{_NUMPY_NAMES.get(name, name)}"
+
+
+class CPrinter(FormulaPrinter):
+    infinity = "INFINITY"
+
+    def function(self, name: str) -> str:
+        return _C_NAMES.get(name, name)

@@ -1,0 +1,121 @@
+"""The few comparisons which prove, at run time, that a result was not harmed by overflow or underflow.
+
+Bounds on the binary exponent of each value are carried through the program. An overflow reaches the
+result unless it is divided by, so only divisors and results are checked from above. An underflow is
+harmless until it is multiplied or divided, so only such operands are checked from below.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Container
+from enum import Enum
+from typing import NamedTuple
+
+from derive.algebra.expression import Expr
+from derive.emit.code.arithmetic import INPUT, NUMBER, Arithmetic, is_wide
+
+_SAFE_EXPONENT = 1000
+
+
+class Bound(Enum):
+    LEAST_INPUT = 1e-15
+    GREATEST_INPUT = 1e15
+    LEAST_FACTOR = 1e-200
+    GREATEST_DIVISOR = 1e60
+    GREATEST_VALUE = 1e300
+
+    @property
+    def is_lower(self) -> bool:
+        return self.value < 1
+
+
+class Check(NamedTuple):
+    bound: Bound
+    signed: bool  # the absolute value is compared
+
+
+Checks = dict[int, list[Check]]
+
+
+def checks_for(program: Arithmetic, is_positive: Callable[[Expr], bool]) -> Checks:
+    """Per step, what to check. `is_positive` tells the inputs that are expected to be above zero."""
+    matters = [False] * len(program.steps)
+    for index in _Ranges(program, ()).checks:
+        matters[index] = index not in program.outputs
+    bounded = set()
+    for index, (op, left, right) in reversed(list(enumerate(program.steps))):
+        if not matters[index] or op == NUMBER:
+            continue
+        if op != INPUT:
+            matters[left] = matters[right] = True
+        is_complement = op == "-" and program.steps[left].op == NUMBER
+        if is_complement or (op == INPUT and is_positive(program.inputs[left])):
+            bounded.add(index)
+    return dict(_Ranges(program, bounded).checks)
+
+
+class _Ranges:
+    """What is known of each value once the checks have passed. The `bounded` ones are checked at once."""
+
+    def __init__(self, program: Arithmetic, bounded: Container[int]) -> None:
+        size = len(program.steps)
+        self.low, self.high = [-math.inf] * size, [math.inf] * size
+        self.positive, self.may_have_underflowed = [False] * size, [False] * size
+        self.checks: Checks = defaultdict(list)
+        scaled_later = _scaled_later(program)
+        for index, (op, left, right) in enumerate(program.steps):
+            if op == INPUT:
+                self.may_have_underflowed[index] = is_wide(program.inputs[left])
+            elif op == NUMBER:
+                self.low[index] = self.high[index] = math.log2(abs(program.numbers[left]))
+                self.positive[index] = program.numbers[left] > 0
+            elif op in "+-":
+                self._sum(index, op, left, right)
+            else:
+                self._product(index, op, left, right, scaled_later[index])
+            if index in bounded:
+                self.positive[index] = True
+                self._check(index, Bound.LEAST_INPUT)
+                self._check(index, Bound.GREATEST_INPUT)
+        for index in program.outputs:
+            self._check(index, Bound.GREATEST_VALUE)
+
+    def _sum(self, index: int, op: str, left: int, right: int) -> None:
+        lesser, greater = sorted((self.high[left], self.high[right]))
+        self.high[index] = greater + math.log2(1 + 2 ** (lesser - greater)) if greater < math.inf else greater
+        if op == "+" and self.positive[left] and self.positive[right]:
+            self.positive[index], self.low[index] = True, max(self.low[left], self.low[right])
+        doubtful = self.may_have_underflowed[left] or self.may_have_underflowed[right]
+        self.may_have_underflowed[index] = doubtful and self.low[index] < -_SAFE_EXPONENT
+
+    def _product(self, index: int, op: str, left: int, right: int, scaled_later: bool) -> None:
+        for operand in (left, right):
+            if self.may_have_underflowed[operand]:
+                self._check(operand, Bound.LEAST_FACTOR)
+        if op == "*":
+            low, high = self.low[left] + self.low[right], self.high[left] + self.high[right]
+        else:
+            self._check(right, Bound.GREATEST_DIVISOR if scaled_later else Bound.GREATEST_VALUE)
+            low, high = self.low[left] - self.high[right], self.high[left] - self.low[right]
+        self.low[index], self.high[index] = low, high if high < _SAFE_EXPONENT else math.inf
+        self.positive[index] = self.positive[left] and self.positive[right]
+        self.may_have_underflowed[index] = low < -_SAFE_EXPONENT
+
+    def _check(self, index: int, bound: Bound) -> None:
+        exponent = math.log2(bound.value)
+        if bound.is_lower:
+            self.low[index], self.may_have_underflowed[index] = exponent, False
+        elif self.high[index] > exponent:
+            self.high[index] = exponent
+        else:
+            return
+        self.checks[index].append(Check(bound, not self.positive[index]))
+
+
+def _scaled_later(program: Arithmetic) -> list[bool]:
+    """Per step, whether its value goes into a product or a quotient."""
+    scaled = [False] * len(program.steps)
+    for index, (op, left, right) in reversed(list(enumerate(program.steps))):
+        if op in ("*", "/") or (scaled[index] and op in ("+", "-")):
+            scaled[left] = scaled[right] = True
+    return scaled

@@ -1,0 +1,159 @@
+"""The generated Python module."""
+
+import keyword
+from collections.abc import Sequence
+from typing import Any
+
+from derive.algebra.expression import Expr, Op
+from derive.algebra.functions import GENERAL, is_call
+from derive.emit.code.arithmetic import is_wide
+from derive.emit.code.clocks import GAUSS_SIZES, gauss_rule
+from derive.emit.code.formulas import PythonPrinter, split
+from derive.emit.code.guards import Check
+from derive.emit.code.names import distinct, free_prefix, in_docstring, is_python_global, legal, listed
+from derive.emit.code.plan import Function, Plan
+from derive.emit.code.routines import Kernel, Routine
+from derive.emit.code.statements import statements
+from derive.emit.rendering import render
+
+Definition = dict[str, Any]
+
+_INDENT = "    "
+
+
+class PythonModule:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.names = dict(zip(plan.arguments, distinct(map(legal, plan.arguments), keyword.iskeyword)))
+        self.public = distinct((function.name for function in plan.functions), is_python_global)
+        self._at_once = plan.all_at_once()
+        routines = list(dict.fromkeys(function.routine for function in (*plan.functions, *self._at_once)))
+        self._routines = dict(zip(routines, distinct(f"_for_{routine.name}" for routine in routines)))
+        self._step, self._value, self._ok = (
+            free_prefix(own, self.names.values()) for own in ("x", "v", "ok")
+        )
+        layouts = dict.fromkeys(call.args[0] for call in plan.calls("transient"))
+        self._chains = {layout: f"_CHAIN{i}" for i, layout in enumerate(layouts)}
+
+    def text(self) -> str:
+        plan = self.plan
+        return render(
+            "python/module.py.j2",
+            header=[in_docstring(line) for line in plan.header(self.names)],
+            exports=listed("__all__ = [", map(_quoted, [*self.public, "evaluate"]), "]"),
+            functions=[self._function(name, function) for name, function in zip(self.public, plan.functions)],
+            tables=self._tables(),
+            groups=[self._group(routine) for routine in dict.fromkeys(f.routine for f in self._at_once)],
+            definitions=[part for routine in self._routines for part in self._definitions(routine)],
+            chains=[_chain(name, layout.data) for layout, name in self._chains.items()],
+            recipes=[PythonPrinter({}).formulas_of(recipe) for recipe in plan.recipes],
+            rules=[listed("[", map(repr, gauss_rule(size)), "]", _INDENT) for size in GAUSS_SIZES],
+            families=plan.families,
+            has_specials=not all(routine.is_one_kernel for routine in self._routines),
+            has_gamma_function=bool(plan.calls("Gamma")),
+            has_erfc=bool(plan.calls("erfc")),
+        )
+
+    def _tables(self) -> list[str]:
+        """What `evaluate` knows about names."""
+        plan, times = self.plan, sorted(self.plan.times)
+        spellings = {name: name for name in (*self.names.values(), *times)} | self.names
+        defaults = {
+            self.names[name]: float(parameter.value)
+            for name, parameter in plan.model.parameters.items()
+            if name in self.names and parameter.value is not None and abs(parameter.value) < 1e308
+        }
+        return [
+            listed("_MEASURES = [", (_quoted(function.choice.text) for function in plan.functions), "]"),
+            listed("_NAMES = {", (f"{_quoted(a)}: {_quoted(b)}" for a, b in spellings.items()), "}"),
+            listed("_DEFAULTS = {", (f"{_quoted(name)}: {value!r}" for name, value in defaults.items()), "}"),
+            listed("_OPTIONAL = [", map(_quoted, times), "]"),
+        ]
+
+    def _function(self, name: str, function: Function) -> Definition:
+        arguments, routine = function.choice.arguments, function.routine
+        given = [self.names[name] if name in arguments else "0.5" for name in routine.arguments]
+        own = self._routines[routine]
+        opening, given = ("_run(", [own, *given]) if routine.is_one_kernel else (f"{own}(", given)
+        return {
+            "signature": listed(f"def {name}(", (self.names[name] for name in arguments), "):"),
+            "about": [in_docstring(line) for line in self.plan.about(function)],
+            "body": listed(f"return {opening}", given, f")[{function.result}]", _INDENT),
+        }
+
+    def _group(self, routine: Routine) -> list[str]:
+        own = self._routines[routine]
+        places = (f"{_quoted(f.choice.text)}: {f.result}" for f in self._at_once if f.routine is routine)
+        return [
+            f"lambda *given: _run({own}, *given)" if routine.is_one_kernel else own,
+            listed("[", (_quoted(self.names[name]) for name in routine.arguments), "]", _INDENT * 2),
+            listed("{", places, "}", _INDENT * 2),
+        ]
+
+    def _definitions(self, routine: Routine) -> list[Definition]:
+        own, printer = self._routines[routine], PythonPrinter(self.names, self._value)
+        arguments = [self.names[name] for name in routine.arguments]
+        if routine.is_one_kernel:
+            kernel = routine.kernels[0]
+            return [self._kernel(own, arguments, kernel, printer.kernel_inputs(kernel.program.inputs))]
+        kernels: list[Definition] = []
+        indent = _INDENT * 2
+        numbers = [self.names[name] for name in routine.arguments if name not in self.plan.model.clocks]
+        lines = [listed(f"[{', '.join(numbers)}] = _doubles(", numbers, ")", indent)] * bool(numbers)
+        for stage in routine.stages:
+            if isinstance(stage, Kernel):
+                name, inputs = f"_part{len(kernels) + 1}{own}", printer.kernel_inputs(stage.program.inputs)
+                kernels.append(self._kernel(name, inputs, stage, inputs))
+                targets = ", ".join(map(printer.define, stage.results))
+                lines.append(listed(f"[{targets}] = _doubles(*_run(", [name, *inputs], "))", indent))
+            else:
+                opening, items, closing = self._special(stage, printer)
+                lines.append(
+                    f"{printer.define(stage, is_wide(stage))} = " + listed(opening, items, closing, indent)
+                )
+        lines.append(listed("return _results(", printer.each(routine.results), ")", indent))
+        body = ['with _np.errstate(all="ignore"):', *(_INDENT + line for line in lines)]
+        return [{"signature": listed(f"def {own}(", arguments, "):"), "lines": body}, *kernels]
+
+    def _special(self, special: Expr, printer: PythonPrinter) -> tuple[str, Sequence[str], str]:
+        if is_call(special, "passage"):
+            clock, *nodes = special.args
+            name, family = clock.data
+            moment = f"_from_transform({self.names[name]})" if family == GENERAL else f"_{family}"
+            return (
+                "_passage(",
+                [moment, f"[{', '.join(printer.each(clock.args))}]", *printer.each(nodes)],
+                ")",
+            )
+        if is_call(special, "transient"):
+            return "_transient(", [self._chains[special.args[0]], *printer.each(special.args[1:])], ")"
+        if special.op is Op.NUMBER:
+            return "_Wide(", [repr(part) for part in split(special.data)], ")"
+        return "", [printer.print(special)], ""
+
+    def _kernel(self, name: str, arguments: list[str], kernel: Kernel, inputs: list[str]) -> Definition:
+        assignments, results = statements(kernel.program, inputs, self._step, kernel.checks, reuse=True)
+        lines = [f"{self._ok} = True"]
+        for step, target, text in assignments:
+            lines += [f"{target} = {text}"] * bool(text)
+            if tests := [_comparison(target, check) for check in kernel.checks.get(step, ())]:
+                joined = tests[0] if len(tests) == 1 else " & ".join(f"({test})" for test in tests)
+                lines.append(f"{self._ok} &= {joined}")
+        lines.append(listed(f"return {self._ok}, [", results, "]", _INDENT))
+        return {"signature": listed(f"def {name}(", arguments, "):"), "lines": lines}
+
+
+def _quoted(text: str) -> str:
+    return f'"{text}"' if text.isidentifier() else ascii(text)
+
+
+def _comparison(name: str, check: Check) -> str:
+    compared = f"_abs({name})" if check.signed else name
+    return f"{compared} {'>' if check.bound.is_lower else '<'} {check.bound.value:g}"
+
+
+def _chain(name: str, layout: Any) -> dict[str, Any]:
+    sources, targets = ([edge[end] for edge in layout.edges] for end in (0, 1))
+    states = (sources, targets, layout.initial, layout.rewarded)
+    lists = [listed("[", map(str, members), "]", _INDENT) for members in states]
+    return {"name": name, "parts": [layout.size, *lists, layout.accumulated]}
