@@ -4,11 +4,11 @@ import re
 import textwrap
 from dataclasses import dataclass
 
-from derive.algebra.expression import ZERO, Expr, substitute
+from derive.algebra.expression import Expr
 from derive.algebra.text import to_text
 from derive.emit.diagram.labels import Label, math_label, text_label
 from derive.emit.document.escaping import one_line
-from derive.emit.document.rates import edge_labels, has_numbered_states, state_symbols, with_decimals
+from derive.emit.document.rates import edge_labels, has_numbered_states, initial_chances, state_symbols
 from derive.emit.latex import to_latex
 from derive.model.model import StateModel
 from derive.result.naming import free_letter, letter_latex
@@ -66,9 +66,8 @@ def content_of(model: StateModel, numbered: bool = False) -> Content:
         for i, (name, lines) in enumerate(zip(model.states, texts))
     ]
     edges = {ends: label_of(rate) for ends, rate in edge_labels(model).items()}
-    chances = {state: substitute(chance, model.fixed) for state, chance in sorted(model.initial.items())}
-    starts = [state for state, chance in chances.items() if chance is not ZERO]
-    entries = {state: label_of(with_decimals(chances[state])) if starts[1:] else None for state in starts}
+    chances = initial_chances(model)
+    entries = {state: label_of(chance) if len(chances) > 1 else None for state, chance in chances.items()}
     return Content(one_line(model.title or model.name), states, edges, entries, up is not None, key)
 
 

@@ -30,7 +30,7 @@ def solutions_latex(solutions: Sequence[Solution]) -> str:
 def expression_latex(solution: Solution) -> str:
     """One expression with its parts put in, or an `aligned` block where the parts are the point."""
     asked_for_symbols = solution.batch.form == "paper" and solution.in_paper_symbols
-    swells = size_of(solution.expr, put_in=True) > _MOST_GROWTH * printed_size(solution)
+    swells = size_of(solution.expr, put_in=True) > _MOST_GROWTH * _printed_size(solution)
     if not solution.parts or not (solution.nested or asked_for_symbols or swells):
         return to_latex(without_names(solution.expr), solution.model)
     equations = [(measure_latex(solution), solution.expr), *defining(solution.parts, solution.model)]
@@ -76,7 +76,7 @@ def size_of(expr: Expr, put_in: bool = False) -> int:
     return fold([expr], count, None if put_in else lambda current: current.op is Op.NAMED)[0]
 
 
-def printed_size(solution: Solution) -> int:
+def _printed_size(solution: Solution) -> int:
     """The number of symbols in the formula and the definitions of its parts."""
     return size_of(solution.expr) + sum(1 + size_of(part.args[0]) for part in solution.parts)
 

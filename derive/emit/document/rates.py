@@ -2,12 +2,15 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
 from derive.algebra.expression import ZERO, Expr, Op, add, named, number, rewrite, substitute
+from derive.algebra.polynomials import normal
+from derive.emit.document.formulas import size_of
 from derive.emit.latex_symbols import name_latex
-from derive.model.model import StateModel
+from derive.model.model import StateModel, Transition
 
 _MOST_DIGITS = 12
 
@@ -38,6 +41,11 @@ def edge_labels(model: StateModel) -> dict[tuple[int, int], Expr]:
     return {ends: with_decimals(add(*terms[ends])) for ends in sorted(terms)}
 
 
+def initial_chances(model: StateModel) -> dict[int, Expr]:
+    chances = {state: substitute(model.initial[state], model.fixed) for state in sorted(model.initial)}
+    return {state: with_decimals(chance) for state, chance in chances.items() if chance is not ZERO}
+
+
 def with_decimals(expr: Expr) -> Expr:
     """The expression with 23/10000 printed as 0.0023, as a model file has it."""
 
@@ -63,3 +71,24 @@ def number_latex(text: str) -> str:
     if not exponent:
         return digits
     return f"10^{{{int(exponent)}}}" if digits == "1" else rf"{digits} \times 10^{{{int(exponent)}}}"
+
+
+def has_generator(model: StateModel) -> bool:
+    """Whether every time is exponential, so that the states form a Markov chain."""
+    return all(exponential_rate(model, edge) is not None for edge in model.transitions)
+
+
+def exponential_rate(model: StateModel, edge: Transition) -> Expr | None:
+    """With the given values put in; None on a clock that is not exponential."""
+    clock = model.clocks[edge.clock] if edge.clock else None
+    if clock and clock.data[1] != "exponential":
+        return None
+    return substitute(edge.rate * clock.args[0] if clock else edge.rate, model.fixed)
+
+
+def total(rates: Iterable[Expr]) -> Expr:
+    """The sum as it is written, unless collecting its terms makes it shorter."""
+    plain = add(*rates)
+    if plain.op is not Op.ADD:
+        return plain
+    return min(plain, normal(plain), key=size_of)

@@ -1,0 +1,136 @@
+"""The whole derivation of a model's measures, as a LaTeX article."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from derive.algebra.expression import Expr
+from derive.bounds import limit, limits
+from derive.emit.diagram.tikz import LIBRARIES
+from derive.emit.document import overview
+from derive.emit.document.displays import packed
+from derive.emit.document.escaping import escape
+from derive.emit.document.letters import Letters
+from derive.emit.document.markov import MarkovEquations
+from derive.emit.document.rates import has_generator, initial_chances
+from derive.emit.document.regeneration import RegenerativeEquations
+from derive.emit.document.results import Batches, equations_of, meaning_of, printed_size, section_of, title_of
+from derive.emit.latex import to_latex
+from derive.emit.rendering import render
+from derive.errors import Refusal
+from derive.model.measures import bind, measure_names, usual_measures
+from derive.model.model import StateModel
+from derive.model.queries import LongRun, Total
+from derive.result.solution import Solution
+
+_BUDGET_ASIDE = 3  # for a section that can be left out
+_LARGEST_ASIDE = 1500  # symbols
+# For the regenerative point technique, which a Markov chain can do without.
+_MOST_STATES, _MOST_MARKOV_STATES = 80, 15
+_MOST_UP_STATES = 30
+_LONGEST_TITLE = 600
+
+
+class Derivation:
+    """Works out the sections in the order in which they are printed, which is how parts get their numbers."""
+
+    def __init__(self, model: StateModel, measures: Sequence[str] | None) -> None:
+        self.model, self.letters, self.is_markov = model, Letters(model), has_generator(model)
+        self._batches, self._defined = Batches(model), set[Expr]()
+        self._asked = usual_measures(model) if measures is None else list(measures)
+        self.refused: dict[str, str] = {}  # a measure's title -> why it has no closed form
+        self.technique = None if self.is_markov else self._technique()
+        self.kernel_parts = set(self._defined)
+        is_explicit = self.technique and not self._batches.of(self._asked).uses_paper_form
+        self.in_symbols = self._in_symbols() if is_explicit else ""
+        self.solutions = self._batches.printable(self._solved(may_skip=measures is None))
+        self.results = [section_of(solution, self.letters, self._defined) for solution in self.solutions]
+        self.has_reliability = measures is None and _has_usual_reliability(model)
+        self.transform = self._aside("laplace(reliability)", "^{*}(s)")
+        self.reliability = self.transform and self._aside("reliability", "(t)")
+        if self.is_markov:
+            self.technique = self._technique()
+            self.in_symbols = self._in_symbols() if self.technique else ""
+        self.picture = overview.picture(model)
+
+    def text(self) -> str:
+        model, letters = self.model, self.letters
+        markov = MarkovEquations(letters) if self.is_markov and MarkovEquations.fit(letters) else None
+        restarts = [origin for origin, edge in enumerate(model.transitions) if edge.restart]
+        return render(
+            "latex/derivation.tex.j2",
+            title=escape((model.title or model.name)[:_LONGEST_TITLE]),
+            source=escape(model.source).rstrip("."),
+            libraries=LIBRARIES,
+            model=model,
+            letters=letters,
+            notation=overview.notation(letters),
+            states=overview.states(letters),
+            starts=[
+                (letters.states[i], to_latex(chance, model)) for i, chance in initial_chances(model).items()
+            ],
+            restarts=restarts and not self.is_markov and letters.arrows(restarts),
+            picture=self.picture,
+            transitions=None if self.picture or markov else overview.transitions(letters),
+            markov=markov,
+            derivation=self,
+        )
+
+    def _solved(self, may_skip: bool) -> list[Solution]:
+        """A measure that was not asked for may be left out, as long as another remains."""
+        try:
+            return list(self._batches.of(self._asked).shown)
+        except Refusal:
+            for name in list(self._asked) if may_skip else ():
+                try:
+                    _ = Batches(self.model).of([name]).shown
+                except Refusal as error:
+                    self.refused[title_of(name, self.model)] = escape(error.cause)
+                    self._asked.remove(name)
+            if not (self._asked and self.refused):
+                raise
+        return list(self._batches.of(self._asked).shown)
+
+    def _technique(self) -> RegenerativeEquations | None:
+        is_optional = self.is_markov and self.model.regenerative is None
+        if len(self.model.states) <= (_MOST_MARKOV_STATES if is_optional else _MOST_STATES):
+            with _if_affordable():
+                technique = RegenerativeEquations(
+                    self.letters, self._batches.kernel(), defined := set(self._defined)
+                )
+                self._defined = defined
+                return technique
+        return None
+
+    def _in_symbols(self) -> str:
+        """The measures that are one ratio of p_ij and sojourn times."""
+        plain = [
+            name
+            for name in self._asked
+            if isinstance(meaning_of(bind(self.model, name)).data, LongRun | Total)
+        ]
+        groups = []
+        with _if_affordable():
+            for solution in self._batches.of(plain, "paper").shown:
+                if solution.in_paper_symbols and printed_size(solution, self._defined) <= _LARGEST_ASIDE:
+                    groups += equations_of(solution, self._defined)
+        return packed(groups, self.model)
+
+    def _aside(self, measure: str, argument: str) -> str:
+        if self.has_reliability and len(self.model.tags["up"]) <= _MOST_UP_STATES:
+            with _if_affordable():
+                (solution,) = self._batches.of([measure]).shown
+                if not solution.nested and printed_size(solution, self._defined) <= _LARGEST_ASIDE:
+                    left = self.letters.reliability + argument
+                    return packed(equations_of(solution, self._defined, left), self.model)
+        return ""
+
+
+def _has_usual_reliability(model: StateModel) -> bool:
+    is_usual = "reliability" in measure_names(model) and "reliability" not in model.measures
+    return is_usual and {"s", "t"}.isdisjoint([*model.parameters, *model.fixed])
+
+
+@contextmanager
+def _if_affordable() -> Iterator[None]:
+    with suppress(Refusal), limits(budget=min(limit("budget"), _BUDGET_ASIDE)):
+        yield

@@ -1,0 +1,27 @@
+"""A model's LaTeX files: the derivation, and a fragment of macros."""
+
+import textwrap
+from collections.abc import Sequence
+
+from derive.emit.document.derivation import Derivation
+from derive.emit.document.macros import macros_text
+from derive.model.model import StateModel
+
+_LONGEST_LINE = 400  # TeX reads no line past 200,000 characters, and editors are slow long before
+
+
+def latex_files(model: StateModel, measures: Sequence[str] | None = None) -> dict[str, str]:
+    """File name -> text, the derivation first. Without `measures`, the usual ones and the reliability."""
+    derivation = Derivation(model, measures)
+    texts = {f"{model.name}.tex": derivation.text(), f"{model.name}_macros.tex": macros_text(derivation)}
+    return {name: "".join(map(_wrapped, text.splitlines())) for name, text in texts.items()}
+
+
+def _wrapped(line: str) -> str:
+    if len(line) <= _LONGEST_LINE:
+        return f"{line}\n"
+    indent = "% " * line.startswith("%")
+    pieces = textwrap.wrap(
+        line, 110, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(pieces) + "\n"

@@ -1,0 +1,75 @@
+"""The derivation's own symbols, chosen so that none reads as a parameter, clock or measure of the model."""
+
+import re
+from collections.abc import Iterable
+
+from derive.algebra.expression import Expr, add
+from derive.emit.document.displays import written
+from derive.emit.document.rates import initial_chances, state_symbols
+from derive.emit.latex_symbols import name_latex
+from derive.model.model import StateModel
+from derive.result.naming import free_letter, letter_latex
+from derive.syntax.names import key
+
+_MOST_LISTED = 40
+
+
+class Letters:
+    def __init__(self, model: StateModel) -> None:
+        self.model, self.states = model, state_symbols(model)
+        own = {key(name) for name in model.names()} - {"t", "s"} | model.parameters.keys()
+        self._taken = {re.sub(r"[0-9_].*", "", name) for name in own}
+        self.time = next(letter_latex(c) for c in ("t", "u", "xi", "time") if c not in own or c == "time")
+        self.frequency = next(
+            letter_latex(c) for c in ("s", "v", "omega", "freq") if c not in own or c == "freq"
+        )
+        self.distributions = {name: self._distribution(name, own) for name in model.clocks}
+        self._taken |= {name[0].upper() for name in model.clocks if re.fullmatch("[a-z][0-9_]*", name)}
+        self._taken |= {free_letter(model, "p", "q"), free_letter(model, "m", "M")}
+        self.probability, self.limit = self._free("P", "X", "Pr"), self._free("pi", "Pi")
+        self.density, self.exit_rate = self._free("q", "k", "kappa"), self._free("Lambda", "Omega")
+        self.reliability, self.survival = self._free("R", "Y", "Rel"), self._free("Z", "W", "Phi")
+        self.availability, self.presence = self._free("A", "X", "Av"), self._free("M", "W", "Psi")
+
+    def _free(self, *choices: str) -> str:
+        longer = (choices[0] + "x" * count for count in range(1, len(self._taken) + 2))
+        letter = next(letter for letter in (*choices, *longer) if letter not in self._taken)
+        self._taken.add(letter)
+        return letter_latex(letter)
+
+    def _distribution(self, clock: str, own: set[str]) -> tuple[str, str]:
+        """The letter and the subscript of a clock's distribution function: G for g."""
+        if re.fullmatch("[a-z](_?[0-9]+)?", clock) and key(clock.upper()) not in own:
+            return clock[0].upper(), name_latex(clock)[1:]
+        return "F", f"_{{{name_latex(clock)}}}"
+
+    def cumulative(self, clock: str) -> str:
+        return "{}{}({})".format(*self.distributions[clock], self.time)
+
+    def surviving(self, clock: str) -> str:
+        return r"\bar{{{}}}{}({})".format(*self.distributions[clock], self.time)
+
+    def of_state(self, letter: str, state: int, after: str | None = None) -> str:
+        """Such as P_{3}(t); `after` stands in place of (t)."""
+        return f"{letter}_{{{self.model.labels[state]}}}{f'({self.time})' if after is None else after}"
+
+    def from_start(self, letter: str, after: str, among: Iterable[int]) -> Expr:
+        """The mean of a quantity over the initial states."""
+        chances = initial_chances(self.model)
+        return add(*(chances[i] * written(self.of_state(letter, i, after)) for i in among if i in chances))
+
+    def listing(self, states: Iterable[int]) -> str:
+        """The states as words in a sentence."""
+        return in_words([f"${self.states[state]}$" for state in sorted(states)], "state")
+
+    def arrows(self, origins: Iterable[int]) -> str:
+        ends = sorted({self.model.transitions[origin][:2] for origin in origins})
+        return in_words([rf"${self.states[a]} \to {self.states[b]}$" for a, b in ends], "transition")
+
+
+def in_words(items: list[str], noun: str) -> str:
+    if len(items) > _MOST_LISTED:
+        return f"{len(items):,} {noun}s"
+    if len(items) < 2:
+        return f"{noun}~{items[0]}" if items else f"no {noun}"
+    return f"{noun}s {', '.join(items[:-1])} and~{items[-1]}"

@@ -1,0 +1,140 @@
+"""The first sections of a derivation: notation, states and the diagram."""
+
+import math
+from dataclasses import dataclass
+
+from derive.algebra.expression import Expr, Op, number
+from derive.algebra.text import distribution_text, to_text
+from derive.emit.diagram.layout import lay_out
+from derive.emit.diagram.tikz import tikz_picture
+from derive.emit.document.displays import packed
+from derive.emit.document.escaping import escape
+from derive.emit.document.letters import Letters
+from derive.emit.document.rates import edge_labels, has_numbered_states, number_latex, with_decimals
+from derive.emit.latex import to_latex
+from derive.emit.latex_symbols import mean_latex, name_latex, symbol_latex, transform_latex
+from derive.emit.latex_width import width_of
+from derive.errors import Refusal
+from derive.model.declarations import short
+from derive.model.model import StateModel
+from derive.solve.steps import Regeneration
+
+_MOST_ROWS = 130
+_MOST_LISTED_TRANSITIONS = 400
+_TABLE_WIDTH = 41.0  # in em
+_COLUMN_GAP = 1.1
+_PICTURE_ROOM = 450, 640  # in points
+_SMALLEST_SCALE = 0.75
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: list[str]
+    widths: list[str]  # in em
+    rows: list[list[str]]
+
+
+def notation(letters: Letters) -> Table | None:
+    model, t, s = letters.model, letters.time, letters.frequency
+    rows = [(name_latex(name), "constant", f"${value}$") for name, value in model.constants.items()]
+    for name, parameter in model.parameters.items():
+        about = escape(_cut(parameter.about)) or (
+            "probability" if parameter.range == "probability" else "parameter"
+        )
+        rows.append((symbol_latex(name, model), about, _value(model, name)))
+    rows += [(name, "fixed", _value(model, name)) for name in model.fixed if name not in model.parameters]
+    for name, clock in model.clocks.items():
+        law = (
+            rf"is \texttt{{{escape(distribution_text(clock))}}}"
+            if clock.args
+            else "may have any distribution"
+        )
+        about = f"density and distribution function of the time ${name_latex(name)}$, which {law}"
+        rows.append((rf"{name_latex(name)}({t}),\ {letters.cumulative(name)}", about, ""))
+    for name in list(model.clocks)[:1]:
+        others = ", and so for the other times" * (len(model.clocks) > 1)
+        about = f"Laplace transform of ${name_latex(name)}({t})$ and mean of ${name_latex(name)}${others}"
+        rows.append((rf"{transform_latex(name)}({s}),\ {mean_latex(name)}", about, ""))
+        rows.append((letters.surviving(name), f"$1 - {letters.cumulative(name)}$", ""))
+    if not rows:
+        return None
+    first = min(24.0, max(4.0, *(width_of(row[0]) for row in rows)))
+    columns = {"Symbol": first, "Meaning": 0.0} | ({"Value": 8.0} if any(row[2] for row in rows) else {})
+    return _table(columns, [[f"${symbol}$", *rest][: len(columns)] for symbol, *rest in rows])
+
+
+def states(letters: Letters) -> Table | None:
+    """None if there are too many to list."""
+    model = letters.model
+    if len(model.states) > _MOST_ROWS:
+        return None
+    everywhere, kept = range(len(model.states)), Regeneration(model).kept
+    columns = {"State": (3.0, [f"${symbol}$" for symbol in letters.states])}
+    if not has_numbered_states(model):
+        heading = escape(f"({', '.join(model.variables)})") if model.variables else "Name"
+        size = 0.55 * max(len(heading), *map(len, model.states))
+        columns[heading] = min(16.0, size), [escape(_cut(name)) for name in model.states]
+    if "up" in model.tags:
+        columns["System"] = 3.5, ["up" if i in model.tags["up"] else "down" for i in everywhere]
+    if len(kept) < len(model.states):
+        columns["Regenerative"] = 6.0, ["yes" if i in kept else "no" for i in everywhere]
+    if model.tags.keys() - {"up"}:
+        tags = (", ".join(tag for tag in model.tags_of(i) if tag != "up") for i in everywhere)
+        texts = [_cut(text) for text in tags]
+        columns["Tags"] = max(3.0, 0.55 * max(map(len, texts))), list(map(escape, texts))
+    widths = {heading: size for heading, (size, _) in columns.items()}
+    if _filled(widths) > _TABLE_WIDTH:
+        widths["Tags"] = 0.0
+    return _table(widths, [list(row) for row in zip(*(cells for _, cells in columns.values()))])
+
+
+def picture(model: StateModel) -> str | None:
+    """The TikZ diagram, if it can be read at the size of the page."""
+    if len(model.states) > _MOST_ROWS // 2 or len(model.transitions) > 3 * _MOST_ROWS // 2:
+        return None
+    try:
+        figure = lay_out(model, numbered=True)
+    except Refusal:
+        return None
+    scale = min(_PICTURE_ROOM[0] / figure.size.real, _PICTURE_ROOM[1] / figure.size.imag)
+    is_legible = figure.is_clear and scale >= _SMALLEST_SCALE
+    return tikz_picture(figure, math.floor(100 * scale) / 100) if is_legible else None
+
+
+def transitions(letters: Letters) -> str | None:
+    """What the arrows of the diagram would say."""
+    model = letters.model
+    if len(model.transitions) > _MOST_LISTED_TRANSITIONS:
+        return None
+    leaving: list[list[tuple[str, Expr]]] = [[] for _ in model.states]
+    for (source, target), label in edge_labels(model).items():
+        leaving[source].append((rf"[{letters.states[source]} \to {letters.states[target]}]", label))
+    return packed(leaving, model)
+
+
+def _value(model: StateModel, name: str) -> str:
+    """A value that is put into the formulas has an equals sign; a default has none."""
+    default = model.parameters[name].value if name in model.parameters else None
+    value = model.fixed.get(name, None if default is None else number(default))
+    if value is None:
+        return ""
+    latex = to_latex(with_decimals(value), model)
+    if width_of(latex) > 6.5:
+        is_number = value.op is Op.NUMBER
+        latex = number_latex(short(value.data)) if is_number else rf"$ {escape(_cut(to_text(value)))} ${{}}"
+    return f"${'= ' * (name in model.fixed)}{latex}$"
+
+
+def _cut(text: str) -> str:
+    """A row of a table cannot run over a page."""
+    return text if len(text) <= 600 else text[:600] + "..."
+
+
+def _filled(widths: dict[str, float]) -> float:
+    return math.fsum(widths.values()) + _COLUMN_GAP * (len(widths) - 1)
+
+
+def _table(widths: dict[str, float], rows: list[list[str]]) -> Table:
+    """A column of width 0 takes the rest of the line."""
+    rest = _TABLE_WIDTH - _filled(widths)
+    return Table(list(widths), [f"{size or rest:.1f}" for size in widths.values()], rows)

@@ -1,0 +1,154 @@
+"""The measures of a derivation, each in a form that can be printed, with words that say what it is."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from derive.algebra.expression import ONE, Expr, Op, walk
+from derive.emit.document.displays import PAGE_WIDTH, Equation, defining, packed
+from derive.emit.document.escaping import escape
+from derive.emit.document.formulas import measure_latex, size_of
+from derive.emit.document.letters import Letters
+from derive.emit.document.rates import number_latex
+from derive.errors import DeriveError, Refusal
+from derive.model.measures import bind
+from derive.model.model import StateModel
+from derive.model.queries import LongRun, Total, time_in
+from derive.model.values import with_defaults
+from derive.result.evaluation import evaluate
+from derive.result.kernel import Kernel
+from derive.result.naming import Names
+from derive.result.solution import Batch, Solution
+
+LARGEST_FORMULA = 12_000  # symbols, or about fifteen pages
+_MOST_STATES_NESTED = 150
+_MOST_STATES_EVALUATED = 100
+_DIGITS = 6
+_LONGEST_DEFINITION = 400
+
+_TITLES = {
+    "availability": "Steady-state availability",
+    "unavailability": "Steady-state unavailability",
+    "MTSF": "Mean time to system failure",
+}
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    meaning: str
+    equations: str  # empty if the formula is left out
+    is_nested: bool = False
+    terms: tuple[int, int] | None = None  # of a formula that was too long
+    value: str = ""
+
+
+class Batches:
+    """Solves sets of measures that never give one name to two parts."""
+
+    def __init__(self, model: StateModel) -> None:
+        self.model, self._names = model, Names(model)
+        self._kernel: Kernel | None = None
+
+    def kernel(self) -> Kernel:
+        self._kernel = self._kernel or Kernel(self.model, self._names)
+        return self._kernel
+
+    def of(self, measures: Sequence[str], form: str = "auto") -> Batch:
+        ordered = sorted(measures, key=lambda name: name != "MTSF")  # as the papers have them
+        batch = Batch(self.model, {name: bind(self.model, name) for name in ordered}, form)
+        batch.names = self._names
+        if self._kernel:
+            batch.kernel = self._kernel
+        return batch
+
+    def printable(self, solutions: Sequence[Solution]) -> list[Solution]:
+        """Each solution, or its nested form where only that is short enough."""
+        long = [s.name for s in solutions if printed_size(s, set()) > LARGEST_FORMULA and not s.nested]
+        shorter = {}
+        if long and len(self.model.states) <= _MOST_STATES_NESTED:
+            with suppress(Refusal):
+                nested = self.of(long, "nested").solutions
+                shorter = {s.name: s for s in nested if printed_size(s, set()) <= LARGEST_FORMULA}
+        return [shorter.get(solution.name, solution) for solution in solutions]
+
+
+def meaning_of(measure: Expr) -> Expr:
+    """The measure without the names around it."""
+    while measure.op is Op.NAMED:
+        measure = measure.args[0]
+    return measure
+
+
+def own_parts(solution: Solution) -> list[Expr]:
+    """The parts of its formula, without the other measures of its batch and their parts."""
+    others = {other.measure.data[0] for other in solution.batch.solutions if other.measure.op is Op.NAMED}
+
+    def is_measure(current: Expr) -> bool:
+        return current.op is Op.NAMED and current.data[0] in others
+
+    return [c for c in walk([solution.expr], is_measure) if c.op is Op.NAMED and not is_measure(c)]
+
+
+def printed_size(solution: Solution, defined: set[Expr]) -> int:
+    new = (part for part in own_parts(solution) if part not in defined)
+    return size_of(solution.expr) + sum(1 + size_of(part.args[0]) for part in new)
+
+
+def equations_of(solution: Solution, defined: set[Expr], left: str | None = None) -> list[list[Equation]]:
+    """The formula, and then its parts that are not yet `defined`, which they are from now on."""
+    parts = [part for part in own_parts(solution) if part not in defined]
+    defined.update(parts)
+    head, rest = (left or measure_latex(solution), solution.expr), defining(parts, solution.model)
+    return [[head], rest] if solution.nested else [[equation] for equation in (head, *rest)]
+
+
+def section_of(solution: Solution, letters: Letters, defined: set[Expr]) -> Section:
+    title, meaning = title_of(solution.name, solution.model), _meaning(solution, letters)
+    if printed_size(solution, defined) > LARGEST_FORMULA:
+        is_ratio = not (solution.nested or solution.in_time or solution.in_paper_symbols)
+        terms = solution.ratio.terms if is_ratio and solution.ratio else None
+        return Section(title, meaning, "", terms=terms, value=_value(solution))
+    equations = packed(equations_of(solution, defined), solution.model, PAGE_WIDTH)
+    return Section(title, meaning, equations, solution.nested, value=_value(solution))
+
+
+def title_of(name: str, model: StateModel) -> str:
+    if name in _TITLES and name not in model.measures:
+        return _TITLES[name]
+    is_words = name.replace("_", "").isalpha() and name.islower() and len(name) > 3
+    return escape(name.replace("_", " ").capitalize() if is_words else name[:_LONGEST_DEFINITION])
+
+
+def _meaning(solution: Solution, letters: Letters) -> str:
+    measure = meaning_of(solution.measure)
+    match measure.data:
+        case LongRun(reward) if all(gain is ONE for _, gain in (*reward.states, *reward.transitions)):
+            if not reward.transitions:
+                return f"This is the long-run share of time in {letters.listing(dict(reward.states))}."
+            if not reward.states:
+                return f"This is the long-run frequency of {letters.arrows(dict(reward.transitions))}."
+        case Total(reward, until) if reward == time_in(frozenset(range(len(solution.model.states)))):
+            among = "one of " * (len(until) > 1)
+            return f"This is the mean time until the system first enters {among}{letters.listing(until)}."
+    source = solution.model.measures.get(solution.name)
+    if source is None or not any(current.op is Op.LEAF for current in walk([measure], _is_named)):
+        return ""
+    return rf"It is defined as \texttt{{{escape(source.text[:_LONGEST_DEFINITION])}}}."
+
+
+def _is_named(current: Expr) -> bool:
+    return current.op is Op.NAMED
+
+
+def _value(solution: Solution) -> str:
+    """At the model's values, if it has all that are needed. Ball arithmetic rounds alike on every machine."""
+    model = solution.model
+    has_values = with_defaults(model).fixed or not model.parameters
+    if not has_values or len(model.states) > _MOST_STATES_EVALUATED or solution.expr.op is Op.INFINITY:
+        return ""
+    try:
+        (value,) = evaluate(model, [solution.measure], 3 * _DIGITS)
+    except DeriveError:
+        return ""
+    return number_latex(value.text(_DIGITS))
