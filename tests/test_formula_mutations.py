@@ -114,7 +114,7 @@ class Formula:
 
 
 def term_around(tokens, i):
-    """The first and last token of the innermost term that holds token i; a sign belongs to the term after it."""
+    """The first and last token of the innermost term that holds token i. A sign goes with its term."""
 
     def edge(position, step, opening, closing):
         level = 0

@@ -58,6 +58,7 @@ PRIORITY = [
     (r"\frac{N_1}{D_1(0)} \text{, where } N_1 = 2U, \; D_1(0) = t \text{ and } U = \lambda.", "2*lambda/t"),
     (r"$$D(s) = s + 2$$ $$N = 1$$ $$A = N/D(0) + D(s)$$", "s + 5/2"),
     ("# a comment\nA = N1/D1\n  N1 = lambda\n     + 1\n  D1 = t  # another", "(lambda+1)/t"),
+    ("R(t) = 3e^(-2λt) - 2e^(-3λt)λ^10", "3*exp(-2*λ*t) - 2*exp(-3*λ*t)*λ^10"),
     ("N/D where N = 1; D = lambda", "1/lambda"),
 ]
 
@@ -111,6 +112,7 @@ REFUSED = [
     (r"\lambda + 95‸%", "unexpected '%'"),
     ("lambda ‸% 2", "'%'"),
     (r"‸\frac{1}{0}", "division by zero"),
+    (r"1 + ‸\theta_1", "If it is a sojourn time"),
     ("1 + ‸lamda", "Did you mean 'lambda'"),
 ]
 

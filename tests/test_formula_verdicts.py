@@ -78,6 +78,7 @@ def test_an_error_that_no_point_shows_is_never_equal(error):
         ("preparation_time", "reliability", r"e^{-\lambda t}"),
         ("preparation_time", "laplace(reliability)", "1/(s + lambda)"),
         ("triple_priority", "diff(MTSF, lambda2)", "-1/lambda2"),
+        ("sugar_mill", "p(6, 13, via=9)", r"1 - g_1^*(\lambda_2)"),
         ("priority6", "availability", "mu1/(lambda1 + mu1)"),
     ],
 )
@@ -86,6 +87,11 @@ def test_a_counterexample_can_be_recomputed(name, measure, formula):
     value = run_json("eval", model_path(name), "-m", measure, *shlex.split(example.options))[measure]
     assert value == pytest.approx(float(Fraction(example.derived)), rel=1e-9)
     assert value != pytest.approx(float(Fraction(example.claimed)), rel=1e-9)
+
+
+def test_a_counterexample_holds_only_what_matters():
+    example = verify_formula(model_of("sugar_mill"), "p(1, 0)", r"g_1^*(\lambda_2)").counterexample
+    assert (set(example.values), set(example.clocks)) == ({"lambda2", "gamma2"}, {"g1"})
 
 
 def test_special_functions_are_equal_to_a_stated_precision():

@@ -63,19 +63,23 @@ def characters(source: Source) -> Iterator[Lexeme]:
     spaced, has_comments = False, "\\" in source.text or "$" in source.text
     for match in _LEXEME.finditer(source.text):
         text = match[0]
+        if not match.lastgroup and text.isascii():
+            yield Lexeme(_STANDARD.get(text, text), *match.span(), spaced)
+            spaced = text == "\n"
+            continue
         if match.lastgroup == "space" or (match.lastgroup == "comment" and has_comments):
             spaced = True
             continue
         if match.lastgroup == "comment":
             raise source.error("unexpected character '%'", match.start())
-        if text not in _STANDARD and not text.isascii():
+        if text not in _STANDARD:
             text = unicodedata.normalize("NFKC", text).replace("−", "-")
         if match.lastgroup:
             texts = ["_" if match.lastgroup == "low" else "^", "{", *text, "}"]
         else:
             texts = [f"\\{GREEK[text]}" if text in GREEK else _STANDARD.get(text, text)]
         yield from (Lexeme(part, match.start(), match.end(), spaced) for part in texts)
-        spaced = text == "\n"
+        spaced = False
 
 
 def take_argument(pending: list[Lexeme], owner: Lexeme, source: Source) -> list[Lexeme]:

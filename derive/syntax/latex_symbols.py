@@ -63,6 +63,8 @@ def take_symbol(pending: list[Lexeme], source: Source) -> Symbol | None:
 
 
 def take_script(pending: list[Lexeme], mark: Lexeme, source: Source) -> list[Lexeme]:
+    if mark.text == "^" and (length := _plain_exponent(pending, source)):
+        return [pending.pop() for _ in range(length)]
     is_bare = bool(pending) and pending[-1].text != "{"
     script = take_argument(pending, mark, source)
     if not script:
@@ -81,6 +83,19 @@ def take_script(pending: list[Lexeme], mark: Lexeme, source: Source) -> list[Lex
             "it is unclear where this script ends", script[0].at, "Put it in braces, as in x^{n-1}."
         )
     return script
+
+
+def _plain_exponent(pending: list[Lexeme], source: Source) -> int:
+    """The length of an exponent as plain text writes it, as in e^(-2λt) and λ^10; 0 if there is none."""
+    starts_one = bool(pending) and (pending[-1].text == "(" or pending[-1].text.isdigit())
+    if not starts_one or any(mark in source.text for mark in "\\${"):
+        return 0
+    level = 0
+    for count, lexeme in enumerate(reversed(pending)):
+        if not level and count and (lexeme.spaced or not (lexeme.text + pending[-1].text).isdigit()):
+            return count
+        level += (lexeme.text == "(") - (lexeme.text == ")")
+    return len(pending)
 
 
 def _nucleus(pending: list[Lexeme], source: Source) -> Symbol | None:

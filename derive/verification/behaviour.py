@@ -14,8 +14,8 @@ from derive.model.model import StateModel
 from derive.model.queries import AtTime, LongRun, Reach, Sojourn, Step, Total, Variance, holds_time, time_in
 from derive.model.values import with_defaults
 from derive.verification.decision import Comparison
-from derive.verification.points import at_point, general_clocks
-from derive.verification.sampling import Sample, decimal_text, sample, value_text
+from derive.verification.points import at_point
+from derive.verification.sampling import Sample, decimal_text, described, sample
 from derive.verification.verdict import Finding
 
 Given = dict[str, Fraction | Expr]
@@ -57,15 +57,8 @@ def _at_example(comparison: Comparison, example: StateModel) -> Sample | None:
 
 
 def _where(comparison: Comparison, point: StateModel) -> str:
-    values = (
-        f"{name} = {value_text(point.fixed[name])}" for name in comparison.points.names if name in point.fixed
-    )
-    clocks = (f"{name} = {point.clocks[name].data[1]}" for name in general_clocks(comparison.model))
-    arguments = (
-        f"({', '.join(map(value_text, point.clocks[name].args))})"
-        for name in general_clocks(comparison.model)
-    )
-    return ", ".join([*values, *map(str.__add__, clocks, arguments)])
+    values, clocks = described(point, comparison.points)
+    return ", ".join(f"{name} = {text}" for name, text in (values | clocks).items())
 
 
 def out_of_range(comparison: Comparison, example: StateModel) -> Iterator[Finding]:
@@ -148,7 +141,7 @@ def _cases(comparison: Comparison) -> Iterator[tuple[str, Mapping[str, Fraction 
     if comparison.programs:
         used = symbols_in(*comparison.programs)
         free = [name for name in free if name in used]
-    if clocks := general_clocks(model):
+    if clocks := comparison.points.clocks:
         yield (
             f"{listing(clocks)} {'is' if len(clocks) == 1 else 'are'} exponential",
             dict.fromkeys(clocks, ""),

@@ -22,7 +22,7 @@ from derive.errors import DeriveError, Refusal
 from derive.model.model import StateModel
 from derive.solve.program import Program
 from derive.solve.symbolic import Solver
-from derive.verification.points import Points, general_clocks
+from derive.verification.points import Points
 from derive.verification.sampling import Sample, counterexample, sample
 from derive.verification.verdict import Verdict
 
@@ -31,6 +31,7 @@ _ENOUGH_POINTS = 6
 _FIRST_BITS, _BITS, _MOST_BITS = 80, 200, 4000
 _ENOUGH_DIGITS = 30
 _SMALL_SHARE = 20  # the part of the limits that goes to work which cannot change the verdict
+_LONG_CLAIM = 5000  # nodes
 _MOST_DIVISIONS = 100  # a claim with more is a nested form, which is unlikely to expand
 
 
@@ -49,7 +50,8 @@ class Comparison:
         self._trouble: DeriveError | None = None
         self._pending = self._sampled()
         self.samples += islice(self._pending, 1)
-        share = _SMALL_SHARE if any(first.differs for first in self.samples) else 1
+        is_short = len(walk([claimed])) < _LONG_CLAIM  # a long claim suggests that expanding will succeed
+        share = _SMALL_SHARE if is_short and any(first.differs for first in self.samples) else 1
         self._bounds = {name: limit(name) // share for name in ("budget", "operations")}
         self.solver, self._program = _solvers(model, limit("terms"), *self._bounds.values())
 
@@ -119,7 +121,7 @@ class Comparison:
 
     def _sampled(self) -> Iterator[Sample]:
         """The samples at the points where the model has a value, with more digits as they go on."""
-        has_choice = bool(self.points.free or general_clocks(self.model))
+        has_choice = bool(self.points.free or self.points.clocks)
         bits = min(_MOST_BITS, _BITS + 2 * _longest_number(self.claimed))
         plan = chain(
             ((given, _FIRST_BITS) for given in self.points.simple(_SIMPLE_POINTS if has_choice else 1)),
@@ -153,7 +155,7 @@ class Comparison:
 
     def _agreement(self) -> str:
         digits, count = min(one.common_digits for one in self._precise), len(self._precise)
-        clocks = ", with several distributions" if general_clocks(self.model) else ""
+        clocks = ", with several distributions" if self.points.clocks else ""
         return f"They agree to {digits} digits" + (f" at {count} random points{clocks}" if count > 1 else "")
 
     def _doubt(self) -> str | None:
@@ -164,7 +166,7 @@ class Comparison:
             return "The claim has no real value at the given values, or at some of the points tried."
         if self._surely_differ:
             return "The formulas are not the same, but no point was found at which their values differ."
-        if len(self._precise) < (_ENOUGH_POINTS if self.points.free or general_clocks(self.model) else 1):
+        if len(self._precise) < (_ENOUGH_POINTS if self.points.free or self.points.clocks else 1):
             return "Too few points were found at which both have a finite value."
         if self.points.free and any(map(_has_pieces, walk(self.programs or [self.claimed, self.derived]))):
             return f"{self._agreement()}, but a formula with cases, as in abs or max, may differ elsewhere."

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from derive.algebra.expression import Expr, Op
+from derive.algebra.expression import ZERO, Expr, Op, symbol, symbols_in
 from derive.algebra.functions import is_call
 from derive.algebra.polynomials import Monomial, Polynomial, Ring, to_ratio
 from derive.errors import listing
@@ -24,6 +24,11 @@ def wrong_dimensions(comparison: Comparison) -> Iterator[Finding]:
     if any(part.op is Op.POW or is_call(part, "abs", "min", "max") for part in written.ring.generators):
         return  # the unit of such a part is that of its inside, which is not followed
     ring, known = written.ring, _units(comparison.model)
+    model = comparison.model
+    is_set = any(model.fixed.get(name, ZERO) is not ZERO for name in comparison.points.names)
+    in_clocks = {symbol(name) for name in symbols_in(*model.clocks.values())} - known.keys()
+    if is_set or not in_clocks.isdisjoint(ring.generators) or _has_bare_number(model):
+        return  # some unit is not known
     units = [_unit_of(generator, known) for generator in ring.generators]
 
     scale = math.lcm(*(each.denominator for each in units))
@@ -37,7 +42,7 @@ def wrong_dimensions(comparison: Comparison) -> Iterator[Finding]:
 
     due = [spread(part) for part in (written.derived.numerator, written.derived.denominator)]
     if any(len(found) != 1 for found in due):
-        return  # a number was put for a rate, or a cost has a unit of its own
+        return  # a cost has a unit of its own
     own = []
     for side, label in enumerate(written.labels):
         above, below = spread(written.sides[side].numerator), spread(written.sides[side].denominator)
@@ -53,6 +58,13 @@ def wrong_dimensions(comparison: Comparison) -> Iterator[Finding]:
     if len(own) == 2 and (claimed := own[0] - own[1]) != (derived := due[0].pop() - due[1].pop()):
         message = f"The claim has dimension {_named(claimed)}, and should have {_named(derived)}."
         yield Finding("dimension", message, {"terms": []})
+
+
+def _has_bare_number(model: StateModel) -> bool:
+    """Whether a rate or a time is given as a number, which hides its unit."""
+    scales = [edge.rate for edge in model.transitions if not edge.clock]
+    scales += [clock.args[-1] for clock in model.clocks.values() if clock.args]
+    return any(scale.op is Op.NUMBER for scale in scales)
 
 
 def _named(unit: Fraction) -> str:

@@ -9,12 +9,13 @@ from collections.abc import Callable, Iterator
 from derive.algebra.expression import ZERO, Expr, leaf
 from derive.algebra.functions import lst, mean, passage
 from derive.bounds import enforce
+from derive.emit.latex_symbols import sojourn_letter
 from derive.errors import InputError, listing
 from derive.model.model import StateModel, spelling_in
 from derive.model.queries import Sojourn, States, Step
 from derive.syntax.names import key
 
-SOJOURN_LETTERS = ("mu", "psi", "Psi", "tau", "T", "theta")
+SOJOURN_LETTERS = ("mu", "psi", "Psi", "tau", "T")
 _STEP = re.compile(r"([pmP])_?([0-9]+(?:[,_][0-9]+)?)(?:\.([0-9,]+)|\^\(([0-9,]+)\))?")
 _INDEXED = re.compile(r"(.+?)_?([0-9]+)")
 _TRANSFORM = re.compile(r"([^~*']+)(~tilde|~bar\*|\*\*|\*)('*)(?:\^\(([0-9]{1,6})\))?")
@@ -27,8 +28,9 @@ class Notation:
         self.model = model
         self.states = {label: state for state, label in enumerate(model.labels)}
         indexed = (_INDEXED.fullmatch(key(name)) for name in model.names())
-        taken = {match[1] for match in indexed if match}
-        self.letters = [key(sojourn)] if sojourn else [name for name in SOJOURN_LETTERS if name not in taken]
+        self._taken = {match[1] for match in indexed if match}
+        usual = (*SOJOURN_LETTERS, sojourn_letter(model))
+        self.letters = [key(sojourn)] if sojourn else [name for name in usual if name not in self._taken]
 
     def meaning(self, name: str) -> Expr | None:
         """None for a name that is not of this notation; an InputError if it is, but is wrong or ambiguous."""
@@ -42,6 +44,11 @@ class Notation:
             ends = self._ends(match[2])
             return leaf(Step(*ends, self._via(match[3] or match[4] or ""), timed=match[1] == "m"))
         return None
+
+    def could_be_sojourn(self, name: str) -> bool:
+        """Whether the name is a letter that the model does not use, with the number of a state."""
+        match = _INDEXED.fullmatch(name)
+        return bool(match and match[2] in self.states and key(match[1]) not in self._taken)
 
     def transform(self, name: str) -> Callable[..., Expr] | None:
         """The function that g*, G~, G** or a derivative of one stands for."""

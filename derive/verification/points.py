@@ -9,8 +9,8 @@ from derive.algebra.distributions import family_of
 from derive.algebra.expression import Expr, Op, leaf, number, replace, symbols_in, walk
 from derive.algebra.functions import GENERAL, clock
 from derive.algebra.polynomials import unfold
-from derive.model.model import StateModel
-from derive.model.queries import Derivative, Discounted, queries_in
+from derive.model.model import StateModel, Transition
+from derive.model.queries import Derivative, Discounted, Query, Sojourn, Step, queries_in
 from derive.model.values import with_values
 
 Draw = Callable[[], Fraction]
@@ -29,10 +29,6 @@ _DISTRIBUTIONS: list[Callable[[Draw], tuple[str, Sequence[Fraction]]]] = [
 ]
 
 
-def general_clocks(model: StateModel) -> list[str]:
-    return [name for name, current in model.clocks.items() if current.data[1] == GENERAL]
-
-
 def at_point(expr: Expr, point: StateModel) -> Expr:
     """The expression with the point's distributions in place of the model's."""
     swaps = {}
@@ -45,11 +41,12 @@ def at_point(expr: Expr, point: StateModel) -> Expr:
 
 
 class Points:
-    """The points for some expressions: they give values only to the names that matter."""
+    """The points for some expressions, with values only for the names that matter; with none, for all."""
 
     def __init__(self, model: StateModel, *measures: Expr) -> None:
         self.model = model
-        used = _names_in(model, measures)
+        used = _names_in(model, measures) if measures else {*model.parameters, *model.clocks, "t", "s"}
+        self.clocks = [name for name, one in model.clocks.items() if name in used and one.data[1] == GENERAL]
         used |= symbols_in(*(value for name, value in model.fixed.items() if name in used))
         self.names = [name for name in dict.fromkeys([*model.parameters, "t", "s"]) if name in used]
         self.free = [name for name in self.names if name not in model.fixed]
@@ -101,7 +98,7 @@ class Points:
 
     def _distributions(self, first: int, draw: Draw) -> dict[str, Expr]:
         chosen = {}
-        for i, name in enumerate(general_clocks(self.model)):
+        for i, name in enumerate(self.clocks):
             family, arguments = _DISTRIBUTIONS[(first + i * (first > 5)) % len(_DISTRIBUTIONS)](draw)
             chosen[name] = clock(name, family, *map(number, arguments))
         return chosen
@@ -121,6 +118,18 @@ def _names_in(model: StateModel, measures: Sequence[Expr]) -> set[str]:
         roots += [gain for _, gain in (*reward.states, *reward.transitions)] if reward else []
         roots += [getattr(query, part) for part in ("time", "measure") if hasattr(query, part)]
         names |= {"s"} if isinstance(query, Discounted) else {getattr(query, "parameter", "")}
-    if names:
-        roots += [*{edge.rate for edge in model.transitions}, *model.initial.values(), *model.clocks.values()]
-    return names | symbols_in(*roots)
+    edges = _edges_for(model, queries_in(*measures))
+    roots += {edge.rate for edge in edges} | {model.clocks[edge.clock] for edge in edges if edge.clock}
+    if any(not isinstance(query, Step | Sojourn) for query in queries_in(*measures)):
+        roots += model.initial.values()
+    return names | symbols_in(*roots) | {one.data[0] for one in walk(roots) if one.op is Op.CLOCK}
+
+
+def _edges_for(model: StateModel, queries: Sequence[Query]) -> Sequence[Transition]:
+    """A step depends only on the edges that leave the states which it passes."""
+    passed: set[int] = set()
+    for query in queries:
+        if not isinstance(query, Step | Sojourn):
+            return model.transitions
+        passed |= {query.source, *query.via} if isinstance(query, Step) else {query.state}
+    return [edge for edge in model.transitions if edge.source in passed]

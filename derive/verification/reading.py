@@ -32,6 +32,12 @@ class Part:
     tree: Node = field(init=False)
     scope: FormulaScope = field(init=False)
 
+    @cached_property
+    def mentions(self) -> list[Node]:
+        """The calls of the formula, and each of its names once."""
+        found = (node for node in _nodes(self.tree) if isinstance(node, Name | Call))
+        return list({getattr(node, "text", id(node)): node for node in found}.values())
+
 
 class Reading:
     """`names` are values by symbol; `parts` are further named formulas, which are read only if used."""
@@ -89,7 +95,7 @@ class Reading:
         part.start = 0 if part.is_latex else last[0].at
         bound = (
             node.arguments[0]
-            for node in _nodes(part.tree)
+            for node in part.mentions
             if isinstance(node, Call) and node.function == "Lambda"
         )
         self.names.roots.update(node.text for node in bound if isinstance(node, Name))
@@ -134,8 +140,8 @@ class Reading:
                 raise part.source.error(f"{part.name} is a parameter", part.statement.head[0].at, mend)
         return main
 
-    def _uses(self, part: Part) -> set[Part]:
-        return set(filter(None, map(self.part_at, _nodes(part.tree))))
+    def _uses(self, part: Part) -> list[Part]:
+        return list(filter(None, map(self.part_at, part.mentions)))
 
     def in_order(self) -> list[Part]:
         """The parts that the formula needs, each after those that it uses, and last the formula itself."""

@@ -12,7 +12,7 @@ from derive.errors import DeriveError
 from derive.model.model import StateModel
 from derive.model.queries import holds_time
 from derive.solve import numeric
-from derive.verification.points import Points, at_point, general_clocks
+from derive.verification.points import Points, at_point
 from derive.verification.verdict import Counterexample
 
 _SAFETY = 1000  # some radii are estimates and not bounds
@@ -64,11 +64,16 @@ def sample(point: StateModel, claimed: Expr, derived: Expr, bits: int) -> Sample
 def counterexample(found: Sample, points: Points, claimed: Expr, derived: Expr) -> Counterexample:
     point, digits = found.point, max(_DIGITS_SHOWN, found.common_digits + 3)
     return Counterexample(
-        {name: value_text(point.fixed[name]) for name in points.names},
-        {name: _clock_text(point.clocks[name]) for name in general_clocks(points.model)},
+        *described(point, points),
         _shown(point, claimed, found.claimed, digits),
         _shown(point, derived, found.derived, digits),
     )
+
+
+def described(point: StateModel, points: Points) -> tuple[dict[str, str], dict[str, str]]:
+    """The values and the distributions that matter, as `--set` and `--clock` take them."""
+    values = {name: value_text(point.fixed[name]) for name in points.names if name in point.fixed}
+    return values, {name: _clock_text(point.clocks[name]) for name in points.clocks}
 
 
 def _clock_text(clock: Expr) -> str:

@@ -95,6 +95,7 @@ class FormulaScope(MeasureScope):
         super().__init__(source, names.model)
         self.names, self.is_latex = names, is_latex
         self.indices: dict[str, int] = {}
+        self._known: dict[str, Compiled] = {}
 
     @contextmanager
     def _pointing(self, node: Node) -> Iterator[None]:
@@ -104,6 +105,13 @@ class FormulaScope(MeasureScope):
             raise (error if error.excerpt else self.source.error(error.cause, node.at, error.mend)) from None
 
     def name(self, node: Name) -> Compiled:
+        if self.indices:
+            return self._look_up(node)
+        if node.text not in self._known:
+            self._known[node.text] = self._look_up(node)
+        return self._known[node.text]
+
+    def _look_up(self, node: Name) -> Compiled:
         if node.text in self.indices:
             return constant(self.indices[node.text])
         with self._pointing(node):
@@ -123,6 +131,8 @@ class FormulaScope(MeasureScope):
         if "*" in node.text or "~tilde" in node.text:
             clocks = ", ".join(f"{name}^*(x)" for name in self.model.clocks)
             error.mend = f"The transforms here are {clocks}." if clocks else "The model has no clocks."
+        elif self.names.notation.could_be_sojourn(node.text):
+            error.mend = f"If it is a sojourn time, give its letter with --sojourn. {error.mend or ''}"
         return error
 
     def _spellings(self, text: str) -> list[str]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from heapq import heappop, heappush
 
 from derive.algebra.balls import Ball, to_ball
 from derive.algebra.expression import Expr
@@ -38,7 +39,8 @@ def close(a: Ball, b: Ball) -> bool:
 class Sites:
     def __init__(self, reading: Reading, value_of: Callable[[Expr], Ball], target: Ball) -> None:
         self.reading, self.value_of = reading, value_of
-        self.all: list[Site] = []
+        self.all: list[Site] = []  # by rank
+        self.steps = 0  # the work done by `mends`
         self.roots: dict[Part, Site] = {}
         for part in reading.in_order():
             self.roots[part] = self._built(part.tree, part)
@@ -76,25 +78,25 @@ class Sites:
 
     def mends(self, site: Site, value: Ball) -> bool:
         """Whether the claim would be right at this point if the site had this value."""
-        changed, pending = {site: value}, {site}
-        while True:
-            current = min(pending, key=lambda other: other.rank)
-            pending.remove(current)
+        changed, pending = {site: value}, [site.rank]
+        while pending:
+            current = self.all[heappop(pending)]
+            self.steps += 1
             if current is not site:
                 changed[current] = _applied(current, changed)
             if current.needed is not None and not pending:
                 return close(changed[current], current.needed)
-            if not current.parents:
-                return False
-            pending.update(current.parents)
+            for parent in current.parents:
+                if parent not in changed:
+                    changed[parent] = parent.value
+                    heappush(pending, parent.rank)
+        return False
 
 
 def _applied(site: Site, changed: Mapping[Site, Ball]) -> Ball:
-    if site.operator == "+" and changed:
-        moves = (
-            new - child.value for child, new in changed.items() for parent in child.parents if parent is site
-        )
-        return sum(moves, site.value)
+    if site.operator == "+" and 0 < len(changed) < len(site.children):
+        moved = [child for child in changed if site in child.parents]
+        return sum((changed[child] - child.value for child in moved), site.value)
     values = [changed.get(child, child.value) for child in site.children]
     match site.operator:
         case "+":

@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from derive.algebra.balls import UNKNOWN, Ball, evaluate, midpoint, to_ball, working_precision
 from derive.algebra.expression import Expr, leaf, substitute, symbol
 from derive.emit.latex import to_latex
 from derive.errors import DeriveError
+from derive.model.model import StateModel
 from derive.model.queries import Sojourn, Step, is_query, queries_in
 from derive.solve import numeric
-from derive.syntax.tree import Call, Name, Node, Number, Operation, Source
+from derive.syntax.tree import Call, Name, Number, Source
 from derive.verification.decision import Comparison
-from derive.verification.points import at_point
+from derive.verification.edits import LEFT_OUT, edits
+from derive.verification.points import Points, at_point
 from derive.verification.reading import Part, Reading
 from derive.verification.sites import Site, Sites, close
 from derive.verification.verdict import Finding
@@ -24,11 +27,11 @@ _BITS = 320
 _LARGEST_GUESS = 12
 _MOST_REPORTED = 3
 _MOST_PARTS = 100
-_MOST_TRIALS = 200_000
+_STEPS_PER_CALL = 20
+_MOST_STEPS = 300_000
 _MOST_STATES_FOR_STEPS = 100
 _KINDS = ["sign", "exponent", "number", "symbol", "dropped plus", "stray plus"]  # the likeliest first
 _KINDS += ["extra term", "extra factor", "missing factor", "missing term"]
-_LEFT_OUT = {"+": ("extra term", 0), "*": ("extra factor", 1)}
 
 
 class Slip(NamedTuple):
@@ -47,19 +50,38 @@ class Change(NamedTuple):
 
 def slips(comparison: Comparison, reading: Reading) -> list[Finding]:
     with working_precision(_BITS):
-        for given in comparison.points.generic(6, seed=2):
+        for point in _points(comparison.model):
             try:
-                search = _Search(comparison, reading, given)
+                search = _Search(comparison, reading, point)
             except DeriveError:
                 continue
             # What stands in the formula itself is likelier than the same change spread over a part.
             depth = {part: i for i, part in enumerate(reversed(reading.in_order()))}
-            found = sorted(search.slips(), key=lambda slip: (_KINDS.index(slip.kind), depth[slip.part]))
+            found = sorted(
+                search.slips(), key=lambda slip: (_KINDS.index(slip.kind), depth[slip.part], slip.at)
+            )
             places: dict[tuple[Part, int], Slip] = {}
             best = [slip for slip in found if places.setdefault((slip.part, slip.at), slip) is slip]
             del best[_MOST_REPORTED:]
             return [_finding(slip, reading, is_first=slip is best[0]) for slip in best]
     return []
+
+
+@lru_cache(maxsize=4)
+def _points(model: StateModel) -> list[StateModel]:
+    points, found = Points(model), []
+    for given in points.generic(6, seed=2):
+        with suppress(DeriveError):
+            found.append(points.model_at(given))
+    return found
+
+
+@lru_cache(maxsize=4096)
+def _value(point: StateModel, expr: Expr) -> Ball:
+    expr = at_point(expr, point)
+    if queries_in(expr):
+        return numeric.value(point, expr, _BITS - 64)
+    return evaluate([substitute(expr, point.fixed)])[0]
 
 
 def _finding(slip: Slip, reading: Reading, is_first: bool) -> Finding:
@@ -80,24 +102,13 @@ def _finding(slip: Slip, reading: Reading, is_first: bool) -> Finding:
 
 
 class _Search:
-    def __init__(self, comparison: Comparison, reading: Reading, given: dict[str, Fraction | Expr]) -> None:
+    def __init__(self, comparison: Comparison, reading: Reading, point: StateModel) -> None:
         self.comparison, self.model = comparison, comparison.model
-        self.point = comparison.points.model_at(given)
-        spare = {
-            name: Fraction(10**9 + 7919 * i * i, 3 * 10**9) for i, name in enumerate(self.model.parameters, 1)
-        }
-        self.spare = {name: value for name, value in spare.items() if name not in self.point.fixed}
-        self.value, self.shown = cache(self._value), cache(self._shown)
+        self.value, self.shown = partial(_value, point), cache(self._shown)
         target = self.value(comparison.derived)
         self.sites = Sites(reading, self.value, target)
-        if not target.is_finite() or close(self.sites.root.value, target):
+        if not target.is_finite() or target.is_zero() or close(self.sites.root.value, target):
             raise DeriveError("this point shows nothing")
-
-    def _value(self, expr: Expr) -> Ball:
-        expr = substitute(at_point(expr, self.point), self.spare)
-        if queries_in(expr):
-            return numeric.value(self.point, expr, _BITS - 64)
-        return evaluate([substitute(expr, self.point.fixed)])[0]
 
     @cached_property
     def symbols(self) -> list[tuple[Expr, Ball, float]]:
@@ -133,14 +144,12 @@ class _Search:
         return to_latex(meaning, self.model) if part.is_latex or is_query(meaning) else str(meaning)
 
     def slips(self) -> Iterator[Slip]:
-        trials = 0
-        for site in self.sites.all:
+        for site in reversed(self.sites.all):
             for change in self._changes(site):
-                trials += 1
+                if self.sites.steps > _MOST_STEPS:
+                    return
                 if self.sites.mends(site, change.value):
                     yield Slip(change.kind, site.part, change.at, change.advice)
-            if trials > _MOST_TRIALS:
-                return
 
     def _changes(self, site: Site) -> Iterator[Change]:
         node, value, at = site.node, site.value, site.node.at
@@ -148,8 +157,8 @@ class _Search:
         if above in ("+", "/", "part") and site.operator != "part":
             yield Change("sign", at, "change the sign of this term", -value)
             yield from self._of_term(site)
-        if above in _LEFT_OUT:
-            kind, unit = _LEFT_OUT[above]
+        if above in LEFT_OUT:
+            kind, unit = LEFT_OUT[above]
             yield Change(kind, at, f"leave out this {kind[6:]}", to_ball(unit))
         if isinstance(node, Number):
             kind = "exponent" if above == "^" and site.parents[0].children[1] is site else "number"
@@ -193,50 +202,13 @@ class _Search:
 
     def _inside_call(self, site: Site) -> Iterator[Change]:
         """A function's arguments are not sites, so each change in them is read and evaluated afresh."""
-        for kind, at, advice, node in self._edits(site.node, site.part):
+        names = {name: self.shown(symbol(name), site.part) for name in self.comparison.points.names}
+        for kind, at, advice, node in edits(site.node, names, list(self.model.clocks)):
+            self.sites.steps += _STEPS_PER_CALL
             try:
                 yield Change(kind, at, advice, self.sites.value(node, site.part))
             except DeriveError:
                 continue
-
-    def _edits(self, node: Node, part: Part) -> Iterator[tuple[str, int, str, Node]]:
-        if isinstance(node, Number):
-            for guess in range(_LARGEST_GUESS // 2):
-                yield "number", node.at, f"write {guess} for the number {node.value}", Number(Fraction(guess))
-        elif isinstance(node, Name):
-            names = self.model.clocks if node.text in self.model.clocks else self.comparison.points.names
-            for name in names:
-                yield (
-                    "symbol",
-                    node.at,
-                    f"write {self.shown(symbol(name), part)} for this symbol",
-                    Name(name),
-                )
-            yield "number", node.at, "multiply this symbol by 2", Operation("*", (Number(Fraction(2)), node))
-        else:
-            items = node.arguments if isinstance(node, Call) else node.operands
-            for i, item in enumerate(items):
-                edits = list(self._edits(item, part))
-                operator = node.operator if isinstance(node, Operation) else ""
-                if operator in ("+", ""):
-                    edits.append(("sign", item.at, "change the sign of this term", Operation("neg", (item,))))
-                if operator in _LEFT_OUT:
-                    kind, unit = _LEFT_OUT[operator]
-                    edits.append((kind, item.at, f"leave out this {kind[6:]}", Number(Fraction(unit))))
-                if operator == "*" and i:
-                    halves = (Operation("*", items[:i]), Operation("*", items[i:]))
-                    yield "dropped plus", item.at, "put + before this factor", Operation("+", halves)
-                for kind, at, advice, new in edits:
-                    others = (*items[:i], new, *items[i + 1 :])
-                    yield kind, at, advice, _with_children(node, others)
-            if isinstance(node, Call) and (mark := node.function.find("*")) > 0:
-                for name in self.model.clocks:
-                    other = replace(node, function=name + node.function[mark:])
-                    yield "symbol", node.at, f"write the transform of {name} for this one", other
-
-
-def _with_children(node: Call | Operation, items: tuple[Node, ...]) -> Node:
-    return replace(node, arguments=items) if isinstance(node, Call) else replace(node, operands=items)
 
 
 def _guesses(needed: Ball | None) -> list[Fraction]:

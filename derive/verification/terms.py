@@ -62,7 +62,7 @@ def split(expr: Expr) -> tuple[Expr, Expr]:
 
 @lru_cache(maxsize=1)
 def as_written(comparison: Comparison) -> Written | None:
-    if not comparison.ratios:
+    if not comparison.ratios or comparison.ratios[1].numerator.is_zero():
         return None
     claimed, derived = comparison.ratios
     sides = split(comparison.claimed)
@@ -81,6 +81,8 @@ def as_written(comparison: Comparison) -> Written | None:
 
 def wrong_terms(comparison: Comparison) -> list[Finding]:
     written = as_written(comparison)
+    if comparison.ratios and not written:
+        return []
     if written and written.is_polynomial:
         return list(_by_terms(written))
     coarse = list(_by_factors(written)) if written else []
