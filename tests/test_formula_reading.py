@@ -145,6 +145,12 @@ def test_an_error_in_a_part_names_its_place():
         read("N + 1", parts={"N": Source("2*q", Place("claims.yaml", 7))})
 
 
+def test_m_is_a_sojourn_time_only_without_clocks():
+    assert read("m_3", model_of("two_phase_repair")) is bind(model_of("two_phase_repair"), "sojourn(3)")
+    with pytest.raises(InputError, match="unknown symbol"):
+        read("m_3")
+
+
 def test_a_mistyped_parameter_is_not_taken_for_a_sojourn_time():
     with pytest.raises(InputError, match="unknown symbol 'mu_3'"):
         read(r"\mu_3", model_of("two_phase_repair"))

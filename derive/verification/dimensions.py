@@ -53,7 +53,7 @@ def wrong_dimensions(comparison: Comparison) -> Iterator[Finding]:
         elif terms := written.terms(side):
             usual = Counter(map(unit, terms)).most_common(1)[0][0]
             odd = [written.text(powers, factor) for powers, factor in terms.items() if unit(powers) != usual]
-            message = f"Most terms of the {label} have dimension {_named(usual)}, but not {listing(odd, 4)}."
+            message = f"The {label} mixes dimensions. These terms are not {_named(usual)}: {listing(odd, 4)}."
             yield Finding("dimension", message, {"count": len(odd), "terms": odd[:_MOST_LISTED]})
     if len(own) == 2 and (claimed := own[0] - own[1]) != (derived := due[0].pop() - due[1].pop()):
         message = f"The claim has dimension {_named(claimed)}, and should have {_named(derived)}."

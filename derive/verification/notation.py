@@ -38,12 +38,18 @@ class Notation:
             return mean(self.model.clocks[clock])
         if (match := _INDEXED.fullmatch(name)) and key(match[1]) in self.letters and match[2] in self.states:
             return leaf(Sojourn(self.states[match[2]]))
+        if re.fullmatch("m_?[0-9]", name) and name[-1] in self.states and self._is_m_free():
+            return leaf(Sojourn(self.states[name[-1]]))
         if (match := _STEP.fullmatch(name)) and len(match[2]) > 1:
             if match[1] == "P" and "," not in match[2]:
                 return None  # more often the probability of being in a state
             ends = self._ends(match[2])
             return leaf(Step(*ends, self._via(match[3] or match[4] or ""), timed=match[1] == "m"))
         return None
+
+    def _is_m_free(self) -> bool:
+        """With clocks, m_i may be the mean time to the next regeneration, which is not the sojourn time."""
+        return not self.model.clocks and "m" not in self._taken
 
     def could_be_sojourn(self, name: str) -> bool:
         """Whether the name is a letter that the model does not use, with the number of a state."""
