@@ -10,6 +10,7 @@ from derive.errors import InputError, Place
 
 if TYPE_CHECKING:
     from derive.verification.claims.checked import Audit
+    from derive.verification.claims.file import ClaimsFile
 
 _FORMATS = {".txt": "text", ".json": "json", ".md": "markdown", ".tex": "latex", ".pdf": "pdf"}
 
@@ -49,6 +50,7 @@ def command(
 
     Exit status: 0 all equal, 1 a claim differs, 2 bad input, 3 a claim is undecided.
     """
+    from derive.verification.claims.file import read_claims
     from derive.verification.reports.entries import summary
     from derive.verification.reports.formats import REPORTS
 
@@ -56,7 +58,9 @@ def command(
     if measures or formulas or files:
         audits, inputs = [_pasted(sources, measures, formulas, files, settings)], [*sources, *files]
     else:
-        audits, inputs = [_claimed(source, settings) for source in sources], list(sources)
+        documents = [read_claims(source) for source in sources]
+        audits = [_claimed(document, settings) for document in documents]
+        inputs = [str(path) for document in documents for path in document.paths()]
     if output:
         _write(output, form, audits, inputs)
     if as_json or not output:
@@ -99,16 +103,15 @@ def _pasted(
     return Audit(model.name, model.title, "", "", tuple(checked))
 
 
-def _claimed(source: str, settings: Settings) -> "Audit":
+def _claimed(document: "ClaimsFile", settings: Settings) -> "Audit":
     from derive.verification.claims.audit import audit
-    from derive.verification.claims.file import read_claims
 
     if settings.up or settings.initial:
         mend = "Write `up:` and `initial:` in the claims file."
         raise InputError("--up and --initial go only with --formula", mend=mend)
-    found = audit(read_claims(source).with_options(settings.constants, settings.clocks, settings.values))
+    found = audit(document.with_options(settings.constants, settings.clocks, settings.values))
     for warning in found.warnings:
-        warn(f"{source}: {warning}")
+        warn(f"{document.model_name}: {warning}")
     return found
 
 

@@ -210,9 +210,9 @@ claims:
         equation: \mu_{10} = \frac{2}{(\alpha + \lambda_1)^2}
   - section: Sojourn times at η = 1
     clocks:
-      f: weibull(1, alpha^(-1))
-      r: weibull(1, alpha1^(-1))
-      r1: weibull(1, alpha2^(-1))
+      f: exponential(alpha)
+      r: exponential(alpha1)
+      r1: exponential(alpha2)
     claims:
       - id: mu1 at 1
         equation: \mu_1 = \frac{1}{\alpha + \lambda_1}

@@ -61,7 +61,7 @@ def _checked(claim: Claim, context: Context) -> Checked:
             return _CHECKS[claim.kind](claim, context)
     except MissingValues as error:
         lacking = {"parameters": list(error.parameters), "clocks": list(error.clocks)}
-        reason = f"There is {error.cause}."
+        reason = f"There is {MissingValues(error.parameters, error.clocks).cause}."
         return Checked(
             Verdict(claim.id, "undecided", "none", reason, findings=(Finding("missing", reason, lacking),))
         )

@@ -35,6 +35,7 @@ class Printed:
     tolerance: Fraction | None
     where: str = ""  # the row's inputs and the column's heading
     row: int = 0
+    known: Real | None = None  # stands in for the derived value
 
     @cached_property
     def numeral(self) -> tuple[Real, Fraction]:
@@ -46,20 +47,26 @@ class Printed:
     @cached_property
     def derived(self) -> Real:
         with located(self.cell.place):
-            return self.quantity.value(*self.numeral)
+            return self.quantity.value(*self.numeral) if self.known is None else self.known
 
     @property
     def agrees(self) -> bool:
-        return self.fits(self.derived)
+        return self.is_close or self.is_cut_short
 
-    def fits(self, value: Real) -> bool:
-        """Whether the printed number is the value rounded, cut short, or within the tolerance of it."""
-        printed, unit = self.numeral
+    @property
+    def is_close(self) -> bool:
+        """Whether the printed number is the value rounded, or is within the tolerance of it."""
+        (printed, unit), value = self.numeral, self.derived
         if isinstance(printed, float) or isinstance(value, float):
             return printed == value
-        slack = unit * _EXACTNESS
-        is_cut_short = printed * value >= 0 and -slack <= abs(value) - abs(printed) < unit - slack
-        return is_cut_short or abs(value - printed) <= max(unit / 2, self.tolerance or 0) + slack
+        return abs(value - printed) <= max(unit / 2, self.tolerance or 0) + unit * _EXACTNESS
+
+    @property
+    def is_cut_short(self) -> bool:
+        (printed, unit), value = self.numeral, self.derived
+        if isinstance(printed, float) or isinstance(value, float) or self.is_close:
+            return False
+        return printed * value > 0 and 0 < abs(value) - abs(printed) < unit * (1 - _EXACTNESS)
 
 
 def single(claim: Claim, context: Context) -> Printed:

@@ -1,25 +1,25 @@
 """What the words of one claim mean: its model, the paper's values, symbols and states."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
-from derive.algebra.expression import Expr, leaf, number, symbol, symbols_in
+from derive.algebra.expression import ZERO, Expr, leaf, number, symbol, symbols_in
 from derive.algebra.polynomials import coefficients_in, normal, to_ratio
-from derive.errors import DeriveError, InputError, Place, did_you_mean, located
+from derive.errors import DeriveError, InputError, Place, located
 from derive.model.declarations import Declarations
 from derive.model.loading import load_model
 from derive.model.measures import bind
 from derive.model.model import StateModel, spelling_in
-from derive.model.queries import LongRun, queries_in, time_in
+from derive.model.queries import AtTime, LongRun, queries_in, time_in
 from derive.model.values import declarations_of, read_value, settable_name, with_clocks, with_values
 from derive.syntax.latex import name_of
 from derive.syntax.numerals import read_numeral
 from derive.syntax.tree import Source
 from derive.verification.claims.file import ClaimsFile, Settings
+from derive.verification.claims.labels import read_labels, relabelled, state_named
 from derive.verification.formula import read_formula, verify_formula
 from derive.verification.scope import lookup_key
 from derive.verification.verdict import Verdict
@@ -35,7 +35,7 @@ class Models:
     def of(self, settings: Settings) -> StateModel:
         shape = [
             tuple((name, value.text) for name, value in settings[part].items())
-            for part in ("constants", "clocks", "assume")
+            for part in ("constants", "clocks", "assume", "states")
         ]
         identity = (*shape, *(id(settings.fields.get(name)) for name in ("up", "initial")))
         if identity not in self._made:
@@ -55,7 +55,7 @@ class Models:
         model = _with_clocks(replace(model, name=self.file.model_name), settings["clocks"])
         for name, value in settings["assume"].items():
             model = with_values(model, {name: _value(model, value)}, value.place)
-        return model
+        return relabelled(model, settings["states"])
 
 
 class Context:
@@ -77,35 +77,19 @@ class Context:
     @cached_property
     def labels(self) -> dict[str, int]:
         """The paper's subscript for each state, in the paper's order."""
-        if not self.settings["states"]:
-            return {label: state for state, label in enumerate(self.model.labels)}
-        labels: dict[str, int] = {}
-        for label, name in self.settings["states"].items():
-            if (state := self._state(name, {})) in labels.values():
-                raise InputError(f"the state {name.text} has two labels", name.place)
-            labels[label] = state
-        return labels
+        return read_labels(self.model, self.settings["states"])
 
     def label(self, state: int) -> str:
-        return self._labels_by_state.get(state, self.model.states[state])
-
-    @cached_property
-    def _labels_by_state(self) -> dict[int, str]:
-        return {state: label for label, state in self.labels.items()}
+        return next(
+            (label for label, known in self.labels.items() if known == state), self.model.labels[state]
+        )
 
     def state(self, written: Source) -> int:
         """A state by the paper's label or by its name."""
-        return self._state(written, self.labels)
-
-    def _state(self, written: Source, labels: Mapping[str, int]) -> int:
-        text, index = written.text, self.model.index
-        own = labels if self.settings["states"] else {}
-        for known, name in ((own, text), (index, text), (index, text.replace(" ", "")), (labels, text)):
-            if name in known:
-                return known[name]
-        if spelled := spelling_in(index, re.sub(r"[{}$]", "", text)):
-            return index[spelled]
-        raise InputError(f"unknown state '{text}'", written.place, did_you_mean(text, [*own, *index]))
+        is_label = self.settings["states"] or written.text not in self.model.index
+        if is_label and written.text in self.labels:
+            return self.labels[written.text]
+        return state_named(self.model, written)
 
     def labels_in(self, source: Source) -> dict[str, int]:
         """The labels that a formula may mention, which are few even if the model is large."""
@@ -116,8 +100,16 @@ class Context:
     def names(self, source: Source) -> dict[str, Expr]:
         if not (letter := self.letter("probability")):
             return self.symbols
-        shares = {f"{letter}_{{{label}}}": share(state) for label, state in self.labels_in(source).items()}
-        return shares | self.symbols
+        return self.probabilities(letter, source) | self.symbols
+
+    def probabilities(self, letter: str, source: Source) -> dict[str, Expr]:
+        """The state probabilities in the long run, at t and at the start."""
+        names: dict[str, Expr] = {}
+        for label, state in self.labels_in(source).items():
+            name = f"{letter}_{{{label}}}"
+            names |= dict.fromkeys((name, rf"{name}(\infty)"), share(state))
+            names |= {f"{name}(t)": chance(state, symbol("t")), f"{name}(0)": chance(state, ZERO)}
+        return names
 
     def read(self, source: Source, more: Mapping[str, Expr] | None = None) -> Expr:
         names = {**self.names(source), **(more or {})}
@@ -181,7 +173,11 @@ def share(state: int) -> Expr:
     return leaf(LongRun(time_in(frozenset([state]))))
 
 
-def exact(source: Source) -> Fraction | None:
+def chance(state: int, time: Expr) -> Expr:
+    return leaf(AtTime(time_in(frozenset([state])), frozenset(), time))
+
+
+def _exact(source: Source) -> Fraction | None:
     """The text as a number, with either decimal mark."""
     with located(source.place):
         numeral = read_numeral(source.text, frozenset())
@@ -193,7 +189,7 @@ def _key(name: str) -> str:
 
 
 def _value(model: StateModel, source: Source) -> Expr:
-    value = exact(source)
+    value = _exact(source)
     return read_value(source.text, declarations_of(model), source.place) if value is None else number(value)
 
 

@@ -89,6 +89,11 @@ class ClaimsFile:
     note: str
     claims: tuple[Claim, ...]
 
+    def paths(self) -> list[Path]:
+        """Every file that may be read."""
+        tables = (claim.source.text for claim in self.claims if claim.kind in ("table", "transitions"))
+        return [self.path, self.model, *(beside(self.path.parent, text) for text in tables)]
+
     def with_options(
         self, constants: Mapping[str, object], clocks: Mapping[str, str], values: Mapping[str, str]
     ) -> "ClaimsFile":

@@ -6,16 +6,16 @@ An equation is right if it holds, whichever state or cut it is for. Its faults r
 import re
 from dataclasses import replace
 
-from derive.algebra.expression import ONE, ZERO, Expr, add, leaf, symbol
+from derive.algebra.expression import ONE, ZERO, Expr, add, symbol
 from derive.algebra.expression import replace as swapped
 from derive.algebra.polynomials import normal
 from derive.algebra.text import to_text
 from derive.emit.latex_symbols import name_latex
-from derive.model.queries import AtTime, time_in
 from derive.syntax.latex import name_of
+from derive.syntax.names import key
 from derive.syntax.tree import Source
 from derive.verification.claims.checked import Checked
-from derive.verification.claims.context import Context, share
+from derive.verification.claims.context import Context, chance, share
 from derive.verification.claims.equations import sides_of
 from derive.verification.claims.file import Claim
 from derive.verification.claims.linear import (
@@ -54,16 +54,23 @@ class _Flows:
             for (source, target), rate in generator_of(self.model).items():
                 self.inflows.setdefault(target, {})[source] = rate
         given = context.letter("probability")
-        self.letters = [given] if given else list(_USUAL_LETTERS)
+        self.letters = [given] if given else [one for one in _USUAL_LETTERS if self._is_free(one)]
+        if not self.letters:
+            raise claim.item.error(
+                "P, p and pi are taken", "Name a letter, as in `notation: {probability: Z}`."
+            )
         self.letter = next((one for one in self.letters if f"{one}_" in self.source.text), self.letters[0])
+
+    def _is_free(self, letter: str) -> bool:
+        bare = letter.lstrip("\\")
+        return not any(re.fullmatch(rf"{bare}\d+", key(name)) for name in self.model.parameters)
 
     def sides(self) -> list[Expr]:
         names: dict[str, Expr] = {}
         for letter in self.letters:
+            names |= self.context.probabilities(letter, self.source)
             for label, state in self.context.labels_in(self.source).items():
                 name = f"{letter}_{{{label}}}"
-                if self.model.declared(name_of(Source(name))):
-                    continue
                 for argument in ("", "(t)" if self.in_time else r"(\infty)"):
                     names[name + argument] = unknown(f"P{state}")
                     for slope in (f"{name}'", rf"\dot{{{letter}}}_{{{label}}}") if self.in_time else ():
@@ -71,13 +78,12 @@ class _Flows:
         return [self.context.read(side, names) for side in sides_of(self.source, most=2)]
 
     def meaning(self, side: Expr) -> Expr:
-        def chance(state: int) -> Expr:
-            at_time = leaf(AtTime(time_in(frozenset([state])), frozenset(), symbol("t")))
-            return at_time if self.in_time else share(state)
+        def value(state: int) -> Expr:
+            return chance(state, symbol("t")) if self.in_time else share(state)
 
-        swaps = {one: chance(state) for one, state in self.chances.items()}
+        swaps = {one: value(state) for one, state in self.chances.items()}
         for one, state in self.slopes.items():
-            swaps[one] = add(*(rate * chance(k) for k, rate in self.inflows.get(state, {}).items()))
+            swaps[one] = add(*(rate * value(k) for k, rate in self.inflows.get(state, {}).items()))
         return swapped(side, swaps)
 
     def nearest(self, gap: Expr) -> tuple[int, Form, list[int]] | None:
@@ -97,7 +103,7 @@ class _Flows:
         return min(found, key=lambda one: len(one[2]), default=None)
 
     def shown(self, state: int, prime: str = "") -> Expr:
-        label = re.sub(r"[^A-Za-z0-9,]", "", self.context.label(state))
+        label = self.context.label(state)
         letter = name_latex(name_of(Source(self.letter)))
         return printed_as(f"{letter}_{{{label}}}{prime}{'(t)' * self.in_time}")
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from derive.algebra.expression import Expr, Op, walk
 from derive.algebra.polynomials import to_ratios
-from derive.emit.document.displays import defining, display
+from derive.emit.document.displays import defining, packed
 from derive.emit.document.escaping import escape
 from derive.emit.latex import to_latex
 from derive.errors import Refusal
@@ -71,7 +71,7 @@ def check_denominator(claim: Claim, context: Context) -> Checked:
         raise Refusal("the derived formula is not one quotient")
     bottom = shown.args[1].args[0] if shown.args[1].op is Op.NAMED else shown.args[1]
     verdict = compare(model, claimed, bottom, claim.id, explain=False)
-    printed = f"the denominator that `derive solve{' --form paper' * bool(in_steps)}` prints"
+    printed = f"the denominator {'of the paper form' if in_steps else 'in lowest terms'}"
     if verdict.verdict == "equal":
         return Checked(replace(verdict, reason=f"It is {printed}. {verdict.reason}"))
     if verdict.verdict == "different" and _lacks_a_factor(model, claimed, derived, bool(in_steps)):
@@ -92,10 +92,13 @@ def _lacks_a_factor(model: StateModel, claimed: Expr, derived: Expr, in_steps: b
 
 
 def _left(derived: Expr, subject: str, model: StateModel) -> str:
-    if derived.op is Op.NAMED or isinstance(derived.data, Step | Sojourn):
-        return to_latex(derived, model)
-    return rf"\text{{{escape(subject if len(subject) <= _LONGEST_SUBJECT else 'measure')}}}"
+    if len(subject) > _LONGEST_SUBJECT:
+        return r"\text{measure}"
+    is_symbol = derived.op is Op.NAMED or isinstance(derived.data, Step | Sojourn)
+    return to_latex(derived, model) if is_symbol else rf"\text{{{escape(subject)}}}"
 
 
 def _displayed(left: str, shown: Expr, model: StateModel) -> str:
-    return display([(left, shown), *defining(parts_of(shown), model)], model)
+    return "\n".join(
+        packed([group], model) for group in ([(left, shown)], defining(parts_of(shown), model)) if group
+    )

@@ -13,7 +13,7 @@ from derive.emit.document.displays import display
 from derive.emit.latex import to_latex
 from derive.errors import InputError, Refusal
 from derive.model.model import StateModel
-from derive.model.queries import queries_in
+from derive.model.queries import is_query, queries_in
 from derive.verification.claims.checked import Checked
 from derive.verification.formula import compare
 from derive.verification.verdict import Verdict
@@ -83,5 +83,8 @@ def with_equation(verdict: Verdict, left: Expr, right: Expr, model: StateModel) 
     def both(printer: Callable[[Expr], str]) -> str:
         return f"{printer(left)} = {printer(right)}"
 
-    corrected = replace(verdict, corrected=both(to_text), corrected_latex=both(lambda x: to_latex(x, model)))
+    def plain(side: Expr) -> str:
+        return to_latex(side, model) if is_query(side) else to_text(side)
+
+    corrected = replace(verdict, corrected=both(plain), corrected_latex=both(lambda x: to_latex(x, model)))
     return Checked(corrected, typeset=lambda: display([(to_latex(left, model), right)], model))

@@ -12,7 +12,7 @@ from derive.verification.claims.checked import Checked
 from derive.verification.claims.context import Context
 from derive.verification.claims.file import Claim
 from derive.verification.claims.quantities import Real
-from derive.verification.claims.systematic import explaining_constant, misplaced_labels
+from derive.verification.claims.systematic import Constant, explaining_constant, misplaced_labels
 from derive.verification.sampling import value_text
 from derive.verification.verdict import Counterexample, Finding, Verdict
 
@@ -21,6 +21,7 @@ def check_number(claim: Claim, context: Context) -> Checked:
     one = single(claim, context)
     if one.agrees:
         reason = f"The model gives {_text(one, 2)}, which agrees {_precision(one)}."
+        reason += " It is cut short, not rounded." * one.is_cut_short
         return Checked(Verdict(claim.id, "equal", "numeric", reason))
     reason = f"It does not agree {_precision(one)}."
     corrected = _text(one) if isinstance(one.derived, Fraction) else None
@@ -36,6 +37,8 @@ def check_table(claim: Claim, context: Context) -> Checked:
         _ = one.numeral  # a cell that is no number is an error, even where a value is lacking
     if all(one.agrees for one in cells):
         reason = f"All {len(cells)} numbers agree {_precision(cells[0])}."
+        if short := sum(one.is_cut_short for one in cells):
+            reason += f" Of these, {short} {'is' if short == 1 else 'are'} cut short, not rounded."
         return Checked(Verdict(claim.id, "equal", "numeric", reason))
     reason, findings = f"{_tally(cells)}.", []
     cause = explaining_constant(cells)
@@ -45,51 +48,37 @@ def check_table(claim: Claim, context: Context) -> Checked:
 
     if cause:
         cells = [*map(adjusted, cells)]
-        findings.append(_constant(cause[0].name, cause[0].stated, cause[1], cells))
+        findings.append(_constant(*cause, cells))
     if moves := list(misplaced_labels(sheet, cells, adjusted)):
         moved = {row: iter(found) for row, _, found in moves}
         cells = [next(moved[one.row]) if one.row in moved else one for one in cells]
-        findings.append(_labels(sheet, moves, cells, bool(cause)))
-    wrong = [(before, after) for before, after in zip(printed, cells) if not after.agrees]
-    if wrong:
-        listed = [_listed(after) for _, after in wrong]
-        message = f"{len(wrong)} {'cell' if len(wrong) == 1 else 'cells'}{' still' * bool(findings)} "
-        findings.append(
-            Finding("cells", message + ("differs." if len(wrong) == 1 else "differ."), {"cells": listed})
-        )
-    example = next(
-        one
-        for one in [*(before for before, after in wrong if before.where == after.where), *printed]
-        if not one.agrees
-    )
+        findings.append(_labels(moves, cells, bool(cause)))
+    if listed := [_listed(one) for one in cells if not one.agrees]:
+        count = "1 cell{} differs." if len(listed) == 1 else f"{len(listed)} cells{{}} differ."
+        findings.append(Finding("cells", count.format(" still" * bool(findings)), {"cells": listed}))
+    # The example is a cell that nothing explains, if there is one.
+    pairs = [(before, after) for before, after in zip(printed, cells) if not before.agrees]
+    example = min(pairs, key=lambda pair: pair[1].agrees)[0]
     reason += f" One that does not is at {example.where}."
     return Checked(
         Verdict(claim.id, "different", "numeric", reason, _counterexample(example), tuple(findings))
     )
 
 
-def _constant(name: str, stated: Fraction, value: Fraction, cells: Sequence[Printed]) -> Finding:
-    found, due = f"{float(value):.9g}", f"{float(stated):.4g}" if name == "z" else f"{float(stated):.9g}"
-    changes = {
-        "factor": f"With every value multiplied by {found}",
-        "offset": f"With {found} added to every value",
-    }
-    change = changes.get(name, f"With {name} = {found} in place of {due}")
-    details = {"name": name, "value": float(value), "stated": float(stated), **_counts(cells)}
-    return Finding("systematic", f"{change}, {_tally(cells)}.", details)
+def _constant(constant: Constant, value: Fraction, cells: Sequence[Printed]) -> Finding:
+    name, found, stated = constant.name, f"{float(value):.9g}", float(constant.stated)
+    change = f"{name} = {found} in place of {stated:.{9 if constant.is_parameter else 4}g}"
+    if not constant.is_parameter:
+        others = {"factor": f"every value multiplied by {found}", "offset": f"{found} added to every value"}
+        change = others.get(name, change)
+    details = {"name": name, "value": float(value), "stated": stated, **_counts(cells)}
+    return Finding("systematic", f"With {change}, {_tally(cells)}.", details)
 
 
 def _labels(
-    sheet: Sheet, moves: list[tuple[int, int, list[Printed]]], cells: Sequence[Printed], is_second: bool
+    moves: list[tuple[int, str, list[Printed]]], cells: Sequence[Printed], is_second: bool
 ) -> Finding:
-    rows = [
-        {
-            "line": found[0].cell.place.line,
-            "row": row + 1,
-            "label": found[0].where.split(", ")[[*sheet.inputs].index(column)],
-        }
-        for row, column, found in moves
-    ]
+    rows = [{"line": found[0].cell.place.line, "row": row + 1, "label": label} for row, label, found in moves]
     told = ", ".join(f"row {one['row']} fits {one['label']}" for one in rows)
     message = f"Labels stand on the wrong rows: {told}. With these{' too' * is_second}, {_tally(cells)}."
     return Finding("labels", message, {"rows": rows, **_counts(cells)})

@@ -8,6 +8,7 @@ from derive.algebra.expression import Expr, leaf, without_names
 from derive.errors import DeriveError, listing
 from derive.model.model import StateModel
 from derive.model.queries import LongRun, States, Total, time_in
+from derive.solve.classes import reachable
 from derive.solve.steps import Regeneration
 from derive.verification.formula import compare
 from derive.verification.verdict import Finding
@@ -17,7 +18,8 @@ def omitted_time(model: StateModel, claimed: Expr, derived: Expr) -> list[Findin
     query = without_names(derived).data
     if not isinstance(query, LongRun | Total):
         return []
-    kept = Regeneration(model).kept
+    if len(kept := Regeneration(model).kept) == len(model.states):
+        return []
     passed = _passed(model, kept, getattr(query, "until", frozenset()))
     with suppress(DeriveError):
         for where, variant in _variants(query, kept) if passed else ():
@@ -30,11 +32,10 @@ def omitted_time(model: StateModel, claimed: Expr, derived: Expr) -> list[Findin
 
 def _passed(model: StateModel, kept: States, stop: States) -> set[int]:
     """The states that are not regenerative and can be reached before `stop`."""
-    import networkx as nx
-
-    graph = nx.DiGraph((edge.source, edge.target) for edge in model.transitions if edge.target not in stop)
-    graph.add_edges_from((-1, state) for state in model.initial if state not in stop)
-    return set(nx.descendants(graph, -1) if -1 in graph else ()) - kept
+    successors: dict[int, list[int]] = {state: [] for state in range(len(model.states))}
+    for edge in model.transitions:
+        successors[edge.source] += [edge.target] * (edge.target not in stop)
+    return set(reachable(successors, model.initial.keys() - stop)) - kept
 
 
 def _variants(query: LongRun | Total, kept: States) -> Iterator[tuple[str, Expr]]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -64,13 +65,14 @@ class Quantity:
 
     def value(self, near: Real, unit: Fraction) -> Real:
         """Good to a small part of `unit`. Of several cut-off points, the one next to `near`."""
-        with located(self.measure.place):
-            if not (self.side or self.cutoff):
-                return self._plain(near, unit)
-            found = self._limit() if self.side else self._root(near)
-        if math.isfinite(found) and unit < abs(Fraction(found)) / 10**_DOUBLE_DIGITS:
+        if not (self.side or self.cutoff):
+            return self._plain(near, unit)
+        found = self._limit() if self.side else self._root(near, unit)
+        if not math.isfinite(found):
+            return found
+        if unit * 10**_DOUBLE_DIGITS < Fraction(abs(found)):
             raise Refusal(f"limits and cut-off points are known only to {_DOUBLE_DIGITS} digits")
-        return Fraction(found) if math.isfinite(found) else found
+        return Fraction(found)
 
     def _plain(self, near: Real, unit: Fraction) -> Real:
         size = abs(near) / unit if isinstance(near, Fraction) else 0
@@ -79,7 +81,7 @@ class Quantity:
         if value.is_infinite:
             return math.inf
         middle, radius = midpoint(value.ball), midpoint(value.ball.rad())
-        if radius > unit / 100 and abs(middle - near) < unit + 1000 * radius:
+        if radius > unit / 100 and isinstance(near, Fraction) and abs(middle - near) < unit + 1000 * radius:
             raise Refusal("the numerical method does not give as many digits as are printed")
         return middle
 
@@ -90,16 +92,21 @@ class Quantity:
         estimate, error = _estimate(self.point, self.derived, samples)
         return estimate + self.side * z * error / math.sqrt(size)
 
-    def _root(self, near: Real) -> float:
+    def _root(self, near: Real, unit: Fraction) -> float:
         assert self.cutoff
         target = self.context.measure(self.target) if self.target else ZERO
+        problem = self.point, self.derived, self.cutoff.text, target
         with located(self.cutoff.place):
-            found = cutoffs(self.point, self.derived, self.cutoff.text, target)
+            found = cutoffs(*problem)
         if found.missing:
             raise found.missing
-        if "scan" in found.method and not found.values:
-            raise Refusal(f"no cut-off point was found by {found.method}")
-        return min(found.values, key=lambda root: abs(root - near), default=math.nan)
+        roots = list(found.values)
+        if "scan" in found.method and not any(abs(root - near) < unit for root in roots):
+            with suppress(InputError):  # a scan may step over two roots, so the printed place gets its own
+                roots += cutoffs(*problem, (near - unit, near + unit)).values
+            if not roots:
+                raise Refusal(f"no cut-off point was found by {found.method}")
+        return min(roots, key=lambda root: abs(root - near), default=math.nan)
 
 
 def whole(value: Fraction, what: str) -> int:

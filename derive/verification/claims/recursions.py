@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from derive.algebra.expression import ONE, ZERO, Expr, add, leaf, walk, without_names
 from derive.algebra.polynomials import normal
-from derive.emit.document.displays import align
+from derive.emit.document.displays import identities
 from derive.emit.latex_symbols import name_latex, step_latex
 from derive.errors import InputError, Refusal
 from derive.model.model import StateModel
@@ -19,8 +19,6 @@ from derive.verification.claims.file import Claim
 from derive.verification.claims.linear import judged
 from derive.verification.claims.relations import Relation, read_relation
 from derive.verification.verdict import Finding, Verdict
-
-_TERMS_PER_LINE = 2
 
 
 class _Due:
@@ -112,10 +110,9 @@ def check_recursion(claim: Claim, context: Context) -> Checked:
     if not (written := due.written_out()):
         return Checked(verdict)
     head, terms = written
-    first, *more = (" + ".join(terms[i : i + _TERMS_PER_LINE]) for i in range(0, len(terms), _TERMS_PER_LINE))
     latex = f"{head} = {' + '.join(terms)}"
     verdict = replace(verdict, corrected=latex.replace(r"\ast", "*"), corrected_latex=latex)
-    return Checked(verdict, typeset=lambda: align([f"{head} &= {first}", *(rf"&\quad + {r}" for r in more)]))
+    return Checked(verdict, typeset=lambda: identities([([head], terms)]))
 
 
 @lru_cache(maxsize=4)

@@ -41,7 +41,7 @@ class Relation:
 def read_relation(source: Source, model: StateModel) -> Relation:
     text = _TRANSFORMED.sub("", source.text.translate(_SUBSCRIPT_DIGITS).strip("$., \n"))
     left, right = sides_of(Source(text, source.place), most=2)
-    if not (head := _FUNCTION.fullmatch(left.text.strip("& "))):
+    if not (head := _FUNCTION.fullmatch(left.text.strip("& \n"))):
         raise left.error("the left side must be one function, such as A_0(t)", 0)
     notation, letter = Notation(model), _letter(head)
     names: dict[str, Expr] = {}

@@ -9,7 +9,7 @@ from derive.algebra.expression import replace as swapped
 from derive.algebra.functions import mean
 from derive.algebra.polynomials import normal
 from derive.algebra.text import to_text
-from derive.emit.document.displays import display
+from derive.emit.document.displays import packed
 from derive.emit.document.escaping import escape
 from derive.emit.latex import to_latex
 from derive.errors import InputError
@@ -25,6 +25,7 @@ from derive.verification.verdict import Finding
 _COLUMNS = (("from", "source", "from state"), ("to", "target", "to state"), ("rate", "intensity"))
 _MATRIX = re.compile(r"\\begin\s*\{(?:[bBpv]?matrix|array\}\s*\{[^{}]*)\}(.*?)\\end\s*\{\w+\}", re.DOTALL)
 _MOST_TOLD = 30
+_LONGEST_NAME = 12  # in a display, where a state with a longer one goes by its number
 
 
 def check_transitions(claim: Claim, context: Context) -> Checked:
@@ -111,7 +112,7 @@ def _compared(claim: Claim, model: StateModel, claimed: Rates, due: Rates, how: 
         corrected="; ".join(f"{names[ends]}: {to_text(right[ends])}" for ends in wrong),
         corrected_latex=r", \quad ".join(f"{lefts[ends]} = {to_latex(right[ends], model)}" for ends in wrong),
     )
-    return Checked(verdict, typeset=lambda: display([(lefts[ends], right[ends]) for ends in wrong], model))
+    return Checked(verdict, typeset=lambda: packed([[(lefts[ends], right[ends]) for ends in wrong]], model))
 
 
 def _findings(names: Mapping[tuple[int, int], str], have: Rates, right: Rates) -> Iterator[Finding]:
@@ -135,7 +136,9 @@ def _name(model: StateModel, ends: tuple[int, int]) -> str:
 
 
 def _latex_name(model: StateModel, ends: tuple[int, int]) -> str:
-    source, target = (escape(model.states[state]) for state in ends)
+    source, target = (
+        escape(model.states[k] if len(model.states[k]) <= _LONGEST_NAME else model.labels[k]) for k in ends
+    )
     return rf"q(\text{{{source}}} \to \text{{{target}}})"
 
 

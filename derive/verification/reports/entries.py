@@ -1,14 +1,17 @@
 """What every report says, as plain text. Each format only lays it out."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
 
+from derive.errors import listing
 from derive.verification.claims.checked import Checked
+from derive.verification.verdict import Finding
 
 _OUTCOMES = ("equal", "different", "undecided", "unreadable")
-_MOST_CELLS = 40
+_MOST_CELLS = _MOST_TERMS = 40
+_TERMS = {"wrong_coefficient": "Wrong coefficients in", "spurious": "Spurious in", "missing": "Missing from"}
 _OBVIOUS = "They differ at a point."
 
 
@@ -19,11 +22,14 @@ class Entry:
     ids: str
     outcome: str
     lines: list[str]
-    cells: list[tuple[str, str, str]]  # where, printed, derived
+    terms: Sequence[str] = ()  # lists of wrong terms, which may be long
+    cells: Sequence[tuple[str, str, str]] = ()  # where, printed, derived
     label: str = ""  # of the corrected formula
+    subject: str = ""
     corrected: str | None = None
     corrected_latex: str | None = None
     typeset: Callable[[], str] = str
+    quotes: Mapping[str, str] = field(default_factory=dict)  # from the formula, by the line that they follow
 
 
 @dataclass(frozen=True)
@@ -45,9 +51,7 @@ def parts_of(checked: Iterable[Checked]) -> list[Part]:
         for is_plain, found in groupby(members, _is_plainly_equal):
             run = list(found)
             if is_plain and len(run) > 1:
-                entries.append(
-                    Entry(", ".join(one.verdict.id for one in run), "equal", ["Each is exact."], [])
-                )
+                entries.append(Entry("; ".join(one.verdict.id for one in run), "equal", ["Each is exact."]))
             else:
                 entries += map(_entry, run)
         parts.append(Part(section.title, section.note, entries))
@@ -74,9 +78,27 @@ def _entry(one: Checked) -> Entry:
         verdict.id,
         _outcome(one),
         lines,
+        [line for finding in verdict.findings for line in _terms(finding)],
         [(cell["at"], cell["printed"], cell["derived"]) for cell in cells[:_MOST_CELLS]],
-        f"{'Corrected' if verdict.verdict == 'different' else 'Derived'} {one.subject}".strip(),
+        "Corrected" if verdict.verdict == "different" else "Derived",
+        one.subject,
         verdict.corrected,
         verdict.corrected_latex,
         one.typeset,
+        {finding.message: quote for finding in verdict.findings if (quote := _quote(finding))},
     )
+
+
+def _quote(finding: Finding) -> str:
+    """A column means little without the formula, so a slip comes with the text that starts there."""
+    text, _, caret = finding.details.get("excerpt", "").partition("\n")
+    return str(text[len(caret) - 1 :]) if caret else ""
+
+
+def _terms(finding: Finding) -> Iterator[str]:
+    for kind, words in _TERMS.items():
+        terms = finding.details.get(f"{kind}_terms", ())
+        if terms and listing(terms) not in finding.message:
+            more = finding.details[kind] - _MOST_TERMS
+            rest = f" and {more} more" * (more > 0)
+            yield f"{words} the {finding.details['part']}: {', '.join(terms[:_MOST_TERMS])}{rest}."

@@ -1,16 +1,13 @@
 """The reports. Users' text stays text in each."""
 
 import json
-import re
 from collections.abc import Callable, Iterator, Sequence
 
 from derive.emit.document.escaping import escape, one_line
 from derive.emit.rendering import render
 from derive.verification.claims.checked import Audit
 from derive.verification.reports.entries import Entry, parts_of, summary
-
-# An underscore inside a word, and a sign with a space on both sides, start nothing.
-_MARKDOWN = re.compile(r"[\\`*\[\]<|$~&#]|(?<![^\W_])_|_(?![^\W_])|^[-+=>]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
+from derive.verification.reports.markup import latex_sentence, markdown
 
 
 def text_report(audits: Sequence[Audit]) -> str:
@@ -22,11 +19,11 @@ def json_report(audits: Sequence[Audit]) -> str:
 
 
 def markdown_report(audits: Sequence[Audit]) -> str:
-    return _rendered("report/audit.md.j2", audits, _markdown)
+    return _rendered("report/audit.md.j2", audits, text=markdown, code=one_line)
 
 
 def latex_report(audits: Sequence[Audit]) -> str:
-    return _rendered("report/audit.tex.j2", audits, _latex)
+    return _rendered("report/audit.tex.j2", audits, text=escape, sentence=latex_sentence)
 
 
 REPORTS: dict[str, Callable[[Sequence[Audit]], str]] = {
@@ -37,17 +34,9 @@ REPORTS: dict[str, Callable[[Sequence[Audit]], str]] = {
 }
 
 
-def _rendered(template: str, audits: Sequence[Audit], text: Callable[[str], str]) -> str:
+def _rendered(template: str, audits: Sequence[Audit], **escapes: Callable[[str], str]) -> str:
     shown = [(audit, summary(audit.checked), parts_of(audit.checked)) for audit in audits]
-    return render(template, audits=shown, text=text, code=lambda line: one_line(line).replace("`", "'"))
-
-
-def _markdown(text: str) -> str:
-    return _MARKDOWN.sub(lambda match: "\\" + match[0], one_line(text))
-
-
-def _latex(text: str) -> str:
-    return escape(text.replace(" -> ", " → "))
+    return render(template, audits=shown, **escapes)
 
 
 def _text_lines(audit: Audit) -> Iterator[str]:
@@ -62,7 +51,9 @@ def _text_lines(audit: Audit) -> Iterator[str]:
         yield from map(one_line, filter(None, [part.title and f"== {part.title} ==", part.note]))
         for entry in part.entries:
             yield f"{one_line(entry.ids)}: {entry.outcome}"
-            yield from (f"  {one_line(line)}" for line in entry.lines)
+            for line in entry.lines:
+                yield "  " + one_line(f"{line} There: {entry.quotes[line]}" if line in entry.quotes else line)
+            yield from (f"  {one_line(line)}" for line in entry.terms if is_alone)
             yield from _text_details(entry)
     if not is_alone:
         yield f"\n{one_line(audit.name)}: {summary(audit.checked)}"
@@ -72,6 +63,6 @@ def _text_details(entry: Entry) -> Iterator[str]:
     for where, printed, derived in entry.cells:
         yield "    " + one_line(f"{where}: {printed} for {derived}")
     if entry.corrected:
-        yield f"  {one_line(entry.label)}: {one_line(entry.corrected)}"
+        yield f"  {one_line(f'{entry.label} {entry.subject}')}: {one_line(entry.corrected)}"
     if entry.corrected_latex:
         yield f"  In LaTeX: {entry.corrected_latex}"
