@@ -87,7 +87,7 @@ class CModule:
             "call_at_i": listed(f"{name}(", given(arguments, "[i]"), ")", _INDENT * 2),
             "fast_call": is_vector
             and listed(
-                f"dv_fast1_{routine.name}(",
+                f"margins[j] = dv_fast1_{routine.name}(",
                 [*given([expr.data for expr in routine.kernels[0].program.inputs], "[i + j]"), "results"],
                 ");",
                 _INDENT * 3,
@@ -142,7 +142,7 @@ class CModule:
         return {
             "suffix": suffix,
             "signature": listed(
-                f"DV_INLINE void dv_fast{suffix}(", [*(f"double {x}" for x in inputs), "double *out"], ")"
+                f"DV_INLINE double dv_fast{suffix}(", [*(f"double {x}" for x in inputs), "double *out"], ")"
             ),
             "lines": self._straight(kernel, inputs) if program.operations <= _LONGEST_COMPILED else [],
             "steps": listed("{", rows, "}") if table.rows else None,
@@ -158,17 +158,20 @@ class CModule:
         for step, target, text in assignments:
             lines += [f"const double {target} = {text};"] * bool(text)
             lines += [_extreme(target, check, bounds) for check in kernel.checks.get(step, ())]
-        lines.append("double flaw = 0.0;")
+        lines += [f"out[{i}] = {result};" for i, result in enumerate(results)]
+        lines.append("double margin = 1.0;")
         for bound, name in bounds.items():
-            lines.append(f"flaw += {name} {'>' if bound.is_lower else '<'} {bound.value:g} ? 0.0 : NAN;")
-        return lines + [f"out[{i}] = {result} + flaw;" for i, result in enumerate(results)]
+            room = f"{name} - {bound.value:g}" if bound.is_lower else f"{bound.value:g} - {name}"
+            lines.append(f"margin = dv_min(margin, {room});")
+        # A NaN may be lost in a minimum, but it reaches a result.
+        return [*lines, *(f"margin += 0.0*{result};" for result in results), "return margin;"]
 
 
 def _extreme(name: str, check: Check, seen: dict[Bound, str]) -> str:
     """Keeps the least or greatest value that has the bound, which takes no branch."""
     value = f"fabs({name})" if check.signed else name
     if extreme := seen.get(check.bound):
-        return f"{extreme} = DV_{'MIN' if check.bound.is_lower else 'MAX'}({extreme}, {value});"
+        return f"{extreme} = dv_{'min' if check.bound.is_lower else 'max'}({extreme}, {value});"
     seen[check.bound] = check.bound.name.lower()
     return f"double {seen[check.bound]} = {value};"
 
@@ -180,10 +183,8 @@ def _kernel_call(suffix: str, kernel: Kernel, inputs: list[str], target: str) ->
     if kernel.program.operations > _LONGEST_COMPILED:
         return [listed(slow, wide, f"}}, {target});", _INDENT)]
     narrow = (f"dv_narrow({name})" if already else name for name, already in kinds)
-    failed = " || ".join(f"isnan({target}[{i}])" for i in range(len(kernel.results)))
     return [
-        listed(f"dv_fast{suffix}(", [*narrow, target], ");", _INDENT),
-        f"if ({failed})",
+        listed(f"if (!(dv_fast{suffix}(", [*narrow, target], ") > 0.0))", _INDENT),
         _INDENT + listed(slow, wide, f"}}, {target});", _INDENT * 2),
     ]
 

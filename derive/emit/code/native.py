@@ -79,7 +79,7 @@ def native_function(twin: PythonModule) -> Callable[..., Any]:
         errors: list[BaseException] = []
         arrays = [np.asarray(value, dtype=float) for value, clock in zip(given, is_clock) if not clock]
         out = np.empty(np.broadcast_shapes(*(array.shape for array in arrays)))
-        arrays = [np.require(np.broadcast_to(array, out.shape), requirements="CA") for array in arrays]
+        arrays = [np.require(np.broadcast_to(array, out.shape), requirements=["C", "A"]) for array in arrays]
         addresses = (array.ctypes.data for array in arrays)
         passed = [_callback(value, errors) if c else next(addresses) for value, c in zip(given, is_clock)]
         batch(out.size, *passed, out.ctypes.data)

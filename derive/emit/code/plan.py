@@ -13,13 +13,14 @@ from derive.emit.code.arithmetic import cost_of
 from derive.emit.code.choosing import Choice, Chooser, ordered
 from derive.emit.code.clocks import Recipe, recipe_for
 from derive.emit.code.dependence import names_in
+from derive.emit.code.economies import LONGEST_ON_ITS_OWN
 from derive.emit.code.names import distinct, function_name, wrapped
 from derive.emit.code.routines import Routine, routine_for
 from derive.errors import ModelWarning, Refusal
 from derive.model.measures import DEFAULT_MEASURES, measure_names, usual_measures
 from derive.model.model import StateModel
 
-_LARGE = 2500  # nodes; measures past this share a routine rather than repeat its code
+
 _LEAST_OVERLAP = 0.6
 
 
@@ -39,7 +40,7 @@ class Plan:
         names = dict(zip(choices, distinct(function_name(choice.text) for choice in choices)))
         self.routines: list[Routine] = []
         self._sizes: dict[Choice, int] = {}
-        functions = {}
+        functions: dict[Choice, Function] = {}
         for group in self._groups(choices):
             progress.report("writing code", len(functions), len(choices))
             routine = self._routine(names[group[0]], [choice.expr for choice in group])
@@ -56,7 +57,8 @@ class Plan:
             chooser = Chooser(model, measures)
             return [chooser.choose(text) for text in dict.fromkeys(measures)]
         names = measure_names(model) or usual_measures(model)
-        chooser, choices, refusals = Chooser(model, names), [], []
+        chooser, refusals = Chooser(model, names), []
+        choices: list[Choice] = []
         for name in names:
             progress.report("choosing programs", len(choices), len(names))
             try:
@@ -81,7 +83,7 @@ class Plan:
             self._sizes[choice] = len(nodes)
             # A parameter that only others in the group take can be given any value; a clock or a time cannot.
             others = set(choice.arguments) - self.model.parameters.keys()
-            for known, known_others, group in groups if len(nodes) > _LARGE else ():
+            for known, known_others, group in groups if len(nodes) > LONGEST_ON_ITS_OWN else ():
                 if others == known_others and len(nodes & known) > _LEAST_OVERLAP * max(
                     len(nodes), len(known)
                 ):
@@ -100,7 +102,8 @@ class Plan:
         joined = [
             function.choice
             for function in self.functions
-            if self._sizes[function.choice] <= _LARGE and not self.times & set(function.choice.arguments)
+            if self._sizes[function.choice] <= LONGEST_ON_ITS_OWN
+            and not self.times & set(function.choice.arguments)
         ]
         if len(joined) < 2:
             return self.functions
