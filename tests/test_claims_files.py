@@ -54,6 +54,7 @@ def test_one_formula(tmp_path):
     model = write(tmp_path, RIGHT).with_name("model.yaml")
     assert outcomes(model, "-m", "MTSF", "--formula", MTSF) == ["equal"]
     assert outcomes(model, "-m", "MTSF", "--formula", "2/lambda", "--set", "mu=lambda") == ["equal"]
+    assert outcomes(model, "-m", "sojourn(2)", "--formula", "K_2", "--sojourn", "K") == ["equal"]
     result = run("verify", model, "-m", "MTSF", "--formula", MTSF.replace("+", "-"))
     assert result.exit_code == 1
     assert outcomes(model, "-m", "MTSF", "--formula", result.stdout.split("In LaTeX: ")[1]) == ["equal"]
@@ -100,6 +101,7 @@ def test_encodings_and_line_ends(tmp_path, encoding):
         ("claims:\n  - {measure: MTSF, number: '1,234'}", 4, "may be 1234 or 1.234"),
         ("claims:\n  - {measure: MTSF, number: 1, level: 95}", 4, "between 0 and 1"),
         ("claims:\n  - {measure: MTSF, number: 1, samples: 1.5}", 4, "whole number"),
+        ("claims:\n  - {measure: MTSF, number: 1, samples: 1e999}", 4, "whole number"),
         ("claims:\n  - table: none.csv", 4, "no such table"),
         ("claims:\n  - table: |\n      lambda,mu,MTSF\n      1,1,2\n      1,1,x", 7, "not 'x'"),
         ("claims:\n  - table: |\n      lambda,mu,MTSF\n      1,1,2\n      -1,1,2", 7, "lambda"),

@@ -163,6 +163,11 @@ def test_a_number_counts_at_its_printed_precision(tmp_path, printed, outcome):
     assert verdict["verdict"] == outcome  # the value is 60/61
 
 
+def test_a_tiny_value_is_not_shown_as_zero(tmp_path):
+    verdict = one(tmp_path, measure="unavailability", values={"lambda": "1e-9", "mu": 1}, number="0.5")
+    assert float(verdict["corrected"]) == 2e-18
+
+
 def test_a_lacking_value_is_named(tmp_path):
     verdict = one(tmp_path, STANDBY, measure="MTSF", number="12")
     assert verdict["verdict"] == "undecided"

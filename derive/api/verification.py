@@ -14,14 +14,24 @@ from derive.verification.claims.formulas import check_pasted
 from derive.verification.verdict import Verdict
 
 
-def verify(model: Model, measure: str, formula: str, *, parts: Mapping[str, str] | None = None) -> Verdict:
-    """Judge a formula for a measure, in plain text or LaTeX. `parts` defines names in it, such as N_2."""
+def verify(
+    model: Model,
+    measure: str,
+    formula: str,
+    *,
+    parts: Mapping[str, str] | None = None,
+    sojourn: str | None = None,
+) -> Verdict:
+    """Judge a formula for a measure, in plain text or LaTeX.
+
+    `parts` defines names in it, such as N_2, and `sojourn` is its letter for sojourn times.
+    """
     if not isinstance(model, Model):
         raise InputError("the first argument must be a Model", mend="Get one from derive.load(...).")
     if not all(isinstance(text, str) for text in (measure, formula, *(parts or {}).values())):
         raise InputError("the measure, the formula and its parts must be text")
     named = {name: Source(tidy(text)) for name, text in (parts or {}).items()}
-    return check_pasted(model._model, Source(measure), Source(tidy(formula)), named).verdict
+    return check_pasted(model._model, Source(measure), Source(tidy(formula)), named, sojourn).verdict
 
 
 def verify_claims(source: str | Path) -> list[Verdict]:

@@ -22,6 +22,7 @@ _FORMATS = {".txt": "text", ".json": "json", ".md": "markdown", ".tex": "latex",
 )
 @click.option("--formula", "formulas", multiple=True, metavar="TEXT", help="In plain text or LaTeX.")
 @click.option("--formula-file", "files", multiple=True, metavar="FILE", help="A file that holds the formula.")
+@click.option("--sojourn", metavar="LETTER", help="The formula's letter for sojourn times, such as psi.")
 @click.option(
     "--format",
     "form",
@@ -36,6 +37,7 @@ def command(
     measures: tuple[str, ...],
     formulas: tuple[str, ...],
     files: tuple[str, ...],
+    sojourn: str | None,
     form: str | None,
     output: str | None,
     as_json: bool,
@@ -55,8 +57,8 @@ def command(
     from derive.verification.reports.formats import REPORTS
 
     form = _format(form, output, as_json)
-    if measures or formulas or files:
-        audits, inputs = [_pasted(sources, measures, formulas, files, settings)], [*sources, *files]
+    if measures or formulas or files or sojourn:
+        audits, inputs = [_pasted(sources, measures, formulas, files, sojourn, settings)], [*sources, *files]
     else:
         documents = [read_claims(source) for source in sources]
         audits = [_claimed(document, settings) for document in documents]
@@ -85,6 +87,7 @@ def _pasted(
     measures: tuple[str, ...],
     formulas: tuple[str, ...],
     files: tuple[str, ...],
+    sojourn: str | None,
     settings: Settings,
 ) -> "Audit":
     from derive.syntax.files import read_text, tidy
@@ -94,12 +97,15 @@ def _pasted(
 
     if len(sources) > 1 or (formulas and files):
         raise click.UsageError("give one MODEL, with either --formula or --formula-file")
-    if len(measures) != len(formulas or files):
+    if not measures or len(measures) != len(formulas or files):
         raise click.UsageError("give one -m MEASURE for each --formula or --formula-file")
     texts = [Source(tidy(text), Place("--formula")) for text in formulas]
     texts += [Source(read_text(Path(file)), Place(file, 1)) for file in files]
     model = settings.load(sources[0])
-    checked = [check_pasted(model, Source(measure, MEASURE), text) for measure, text in zip(measures, texts)]
+    checked = [
+        check_pasted(model, Source(measure, MEASURE), text, sojourn=sojourn)
+        for measure, text in zip(measures, texts)
+    ]
     return Audit(model.name, model.title, "", "", tuple(checked))
 
 

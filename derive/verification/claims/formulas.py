@@ -30,14 +30,18 @@ _LONGEST_SUBJECT = 24
 
 
 def check_pasted(
-    model: StateModel, measure: Source, formula: Source, parts: Mapping[str, Source] | None = None
+    model: StateModel,
+    measure: Source,
+    formula: Source,
+    parts: Mapping[str, Source] | None = None,
+    sojourn: str | None = None,
 ) -> Checked:
     """One formula with no claims file."""
     derived = bind(model, measure.text, measure.place)
-    verdict = verify_formula(model, measure.text, formula, parts=parts)
+    verdict = verify_formula(model, measure.text, formula, parts=parts, sojourn=sojourn)
     if verdict.verdict == "equal":
         return Checked(verdict)
-    claimed = read(model, formula, parts=parts, measure=measure.text).expr
+    claimed = read(model, formula, parts=parts, sojourn=sojourn, measure=measure.text).expr
     return explained(model, verdict, claimed, derived, measure.text)
 
 

@@ -97,7 +97,7 @@ def _tally(cells: Sequence[Printed]) -> str:
 
 
 def _precision(one: Printed) -> str:
-    return f"within {float(one.tolerance):g}" if one.tolerance else "to the printed digits"
+    return f"within {value_text(number(one.tolerance))}" if one.tolerance else "to the printed digits"
 
 
 def _counterexample(one: Printed) -> Counterexample:
@@ -115,6 +115,8 @@ def _text(one: Printed, more: int = 0) -> str:
     is_percent = one.cell.text.endswith("%")
     value, unit = (x * 100**is_percent for x in (value, one.numeral[1] / 10**more))
     with localcontext(prec=100):
+        if 0 < abs(value) < unit:  # it would print as 0
+            return f"{Decimal(value.numerator) / value.denominator:.3g}{'%' * is_percent}"
         step = (Decimal(unit.numerator) / unit.denominator).normalize()
         shown = Decimal(round(value / unit)) * step
         return f"{shown:{'f' if -12 <= step.adjusted() <= 3 else 'e'}}{'%' * is_percent}"

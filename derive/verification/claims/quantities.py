@@ -23,6 +23,7 @@ Real = Fraction | float  # a float only for infinity, and NaN for a cut-off poin
 Inputs = tuple[tuple[str, Fraction], ...]
 
 LIMITS = {"low": -1, "lower": -1, "high": 1, "upper": 1}
+_LARGEST = Fraction(10**300)
 _DOUBLE_DIGITS = 11  # what limits and roots in doubles can be trusted to
 
 
@@ -100,18 +101,18 @@ class Quantity:
             found = cutoffs(*problem)
         if found.missing:
             raise found.missing
-        roots = list(found.values)
+        roots, near = list(found.values), max(-_LARGEST, min(near, _LARGEST))
         if "scan" in found.method and not any(abs(root - near) < unit for root in roots):
             with suppress(InputError):  # a scan may step over two roots, so the printed place gets its own
-                roots += cutoffs(*problem, (near - unit, near + unit)).values
+                roots += cutoffs(*problem, (near - min(unit, _LARGEST), near + min(unit, _LARGEST))).values
             if not roots:
                 raise Refusal(f"no cut-off point was found by {found.method}")
         return min(roots, key=lambda root: abs(root - near), default=math.nan)
 
 
 def whole(value: Fraction, what: str) -> int:
-    if value.denominator != 1 or value < 1:
-        raise InputError(f"{what} must be a whole number, 1 or more")
+    if value.denominator != 1 or not 1 <= value <= 10**18:
+        raise InputError(f"{what} must be a whole number from 1 to 1e18")
     return int(value)
 
 

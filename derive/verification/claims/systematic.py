@@ -14,6 +14,7 @@ _FEWEST_WRONG = 3  # fewer cells fit almost any constant
 _PROBES, _SAMPLE = 5, 24
 _STEPS = 12
 _MOST_DIGITS = 8
+_LARGEST = 10**100
 _GAIN = 1.15  # a longer decimal must fit this many times more cells
 _MOST_WORK = 30_000  # in transitions solved
 _WORK_OF_LIMIT, _WORK_OF_CUTOFF = 4, 30  # against one value
@@ -37,7 +38,7 @@ def explaining_constant(cells: Sequence[Printed]) -> tuple[Constant, Fraction] |
         return None
     search, found = _Search(wrong), []
     for constant in _constants(cells):
-        if (value := search.fitted(constant)) is not None:
+        if abs(constant.stated) < _LARGEST and (value := search.fitted(constant)) is not None:
             left = sum(not _agrees(constant.applied(one, value)) for one in cells)
             if 3 * left <= len(wrong) and len(wrong) - left >= _FEWEST_WRONG:
                 found.append((left, value.denominator, constant, value))
@@ -104,7 +105,7 @@ class _Search:
                 b = (a + b) / 2 if b > 0 or a <= 0 else a / 2
             elif abs(at_b) < one.numeral[1] / 50:
                 return b
-            elif abs(following := b - at_b * (b - a) / (at_b - at_a)) < 10**100:
+            elif abs(following := b - at_b * (b - a) / (at_b - at_a)) < _LARGEST:
                 a, at_a, b = b, at_b, Fraction(f"{float(following):.12e}")
             else:
                 return None

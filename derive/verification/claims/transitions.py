@@ -92,9 +92,9 @@ def _cells(claim: Claim) -> list[list[Source]]:
 
 
 def _compared(claim: Claim, model: StateModel, claimed: Rates, due: Rates, how: str) -> Checked:
-    verdicts = {
-        ends: judged(model, claimed.get(ends, ZERO), due.get(ends, ZERO)) for ends in sorted({*claimed, *due})
-    }
+    pairs = {ends: (claimed.get(ends, ZERO), due.get(ends, ZERO)) for ends in sorted({*claimed, *due})}
+    by_pair = {pair: judged(model, *pair) for pair in dict.fromkeys(pairs.values())}
+    verdicts = {ends: by_pair[pair] for ends, pair in pairs.items()}
     verdict = decisive([*verdicts.values(), judged(model, ZERO, ZERO)], claim.id)
     if not (wrong := [ends for ends, one in verdicts.items() if one.verdict == "different"]):
         is_plain = verdict.method == "exact"
