@@ -74,7 +74,7 @@ def lay_out(model: StateModel, numbered: bool = False) -> Figure:
     if cells is None:
         raise Refusal(
             f"a diagram of {count:,} states and {len(links):,} arrows could not be read; the most is "
-            f"{MOST_SEARCHED} states ({MOST_STATES} with one or two variables) and {MOST_TRANSITIONS:,} arrows",
+            f"{MOST_TRANSITIONS:,} arrows and {MOST_SEARCHED} states, or {MOST_STATES} in two variables",
             mend="Draw a smaller case with --const, or write --format dot for Graphviz to lay out.",
         )
     content = content_of(model, numbered)

@@ -48,7 +48,7 @@ class Densities:
         return _sum(terms)
 
     def of_presence(self, source: int, wanted: States, allowed: Container[int]) -> Expr | None:
-        """The chance that the step is still going on, in a `wanted` state, having passed only `allowed` ones."""
+        """The chance that the step still goes on, in a `wanted` state, having passed only `allowed` ones."""
         if (paths := self._paths(source, allowed)) is None:
             return None
         return _sum(
@@ -109,6 +109,7 @@ class Densities:
         shape = CONVOLVED.join(texts)
         if width_of(shape) > PAGE_WIDTH - 12:
             return None
+        shape = f"{{{shape}}}" if r"\exp" in shape else shape  # or its minus sign would earn it brackets
         return with_decimals(mul(*map(self._rate, path))) * (ONE if shape == "1" else written(shape))
 
     def _leg(self, states: list[int], fires: bool) -> list[str] | None:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from derive.algebra.expression import Expr
+from derive.algebra.expression import Expr, walk
+from derive.algebra.functions import is_call
 from derive.bounds import limit, limits
 from derive.emit.diagram.tikz import LIBRARIES
 from derive.emit.document import overview
@@ -12,8 +13,9 @@ from derive.emit.document.escaping import escape
 from derive.emit.document.letters import Letters
 from derive.emit.document.markov import MarkovEquations
 from derive.emit.document.rates import has_generator, initial_chances
-from derive.emit.document.regeneration import RegenerativeEquations
+from derive.emit.document.recursions import Technique, technique_of
 from derive.emit.document.results import Batches, equations_of, meaning_of, printed_size, section_of, title_of
+from derive.emit.document.steps import StepEquations
 from derive.emit.latex import to_latex
 from derive.emit.rendering import render
 from derive.errors import Refusal
@@ -90,13 +92,12 @@ class Derivation:
                 raise
         return list(self._batches.of(self._asked).shown)
 
-    def _technique(self) -> RegenerativeEquations | None:
+    def _technique(self) -> Technique | None:
         is_optional = self.is_markov and self.model.regenerative is None
         if len(self.model.states) <= (_MOST_MARKOV_STATES if is_optional else _MOST_STATES):
             with _if_affordable():
-                technique = RegenerativeEquations(
-                    self.letters, self._batches.kernel(), defined := set(self._defined)
-                )
+                defined = set(self._defined)
+                technique = technique_of(StepEquations(self.letters, self._batches.kernel(), defined))
                 self._defined = defined
                 return technique
         return None
@@ -119,7 +120,10 @@ class Derivation:
         if self.has_reliability and len(self.model.tags["up"]) <= _MOST_UP_STATES:
             with _if_affordable():
                 (solution,) = self._batches.of([measure]).shown
-                if not solution.nested and printed_size(solution, self._defined) <= _LARGEST_ASIDE:
+                # A sum over roots is shorter in the terms of the transform, as the template has it.
+                has_roots = self.is_markov and any(is_call(c, "rootsum") for c in walk([solution.expr]))
+                is_short = printed_size(solution, self._defined) <= _LARGEST_ASIDE
+                if is_short and not (solution.nested or has_roots):
                     left = self.letters.reliability + argument
                     return packed(equations_of(solution, self._defined, left), self.model)
         return ""

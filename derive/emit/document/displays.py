@@ -11,7 +11,7 @@ Equation = tuple[str, Expr]  # the left side as LaTeX, and the right side
 
 PAGE_WIDTH = 39.5  # in em: what the derivation's page has room for
 _LINES_PER_BLOCK = 200  # TeX holds a whole block in memory
-_BESIDE, _BESIDE_WIDTH = r", \qquad ", 2.5
+_BESIDE, _BESIDE_WIDTH = r" \qquad ", 2.1
 
 
 def written(latex: str) -> Expr:

@@ -62,7 +62,7 @@ def _word(word: str) -> str:
 def _character(character: str) -> str:
     if character in _WRITTEN or character.isascii():
         return _WRITTEN.get(character, character)
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     if base in _WRITTEN and base.isalpha():

@@ -15,6 +15,7 @@ _LONGEST_LABEL = 36  # characters of a measure that is not a name
 _MOST_GROWTH = 30  # how many times longer a formula may get when its parts are put in
 _NOTEBOOK_SIZE = 2500  # symbols; MathJax takes seconds beyond this
 _NOTEBOOK_WIDTH = 44.0
+_BITS_PER_SYMBOL = 10
 
 
 def solutions_latex(solutions: Sequence[Solution]) -> str:
@@ -71,6 +72,8 @@ def size_of(expr: Expr, put_in: bool = False) -> int:
     def count(current: Expr, args: list[int]) -> int:
         if is_held(current):
             return int(sum(current.data.terms) * max(1, len(current.data.ring.generators)))
+        if current.op is Op.NUMBER:
+            return 1 + int(current.data.numerator * current.data.denominator).bit_length() // _BITS_PER_SYMBOL
         return sum(args) or 1
 
     return fold([expr], count, None if put_in else lambda current: current.op is Op.NAMED)[0]

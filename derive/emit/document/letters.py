@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from derive.algebra.expression import Expr, add
 from derive.emit.document.displays import written
-from derive.emit.document.rates import initial_chances, state_symbols
+from derive.emit.document.rates import initial_chances, state_symbols, time_latex, variable_latex
 from derive.emit.latex_symbols import name_latex
 from derive.model.model import StateModel
 from derive.result.naming import free_letter, letter_latex
@@ -19,14 +19,11 @@ class Letters:
         self.model, self.states = model, state_symbols(model)
         own = {key(name) for name in model.names()} - {"t", "s"} | model.parameters.keys()
         self._taken = {re.sub(r"[0-9_].*", "", name) for name in own}
-        self.time = next(letter_latex(c) for c in ("t", "u", "xi", "time") if c not in own or c == "time")
-        self.frequency = next(
-            letter_latex(c) for c in ("s", "v", "omega", "freq") if c not in own or c == "freq"
-        )
+        self.time, self.frequency = time_latex(model), variable_latex(model, "s", "v", "omega", "freq")
         self.distributions = {name: self._distribution(name, own) for name in model.clocks}
         self._taken |= {name[0].upper() for name in model.clocks if re.fullmatch("[a-z][0-9_]*", name)}
         self._taken |= {free_letter(model, "p", "q"), free_letter(model, "m", "M")}
-        self.probability, self.limit = self._free("P", "X", "Pr"), self._free("pi", "Pi")
+        self.probability, self.limit = self._free("P", "Pr"), self._free("pi", "Pi")
         self.density, self.exit_rate = self._free("q", "k", "kappa"), self._free("Lambda", "Omega")
         self.reliability, self.survival = self._free("R", "Y", "Rel"), self._free("Z", "W", "Phi")
         self.availability, self.presence = self._free("A", "X", "Av"), self._free("M", "W", "Psi")

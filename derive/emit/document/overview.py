@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from derive.algebra.expression import Expr, Op, number
 from derive.algebra.text import distribution_text, to_text
+from derive.emit.diagram.labels import FONT_SIZE, text_label
 from derive.emit.diagram.layout import lay_out
 from derive.emit.diagram.tikz import tikz_picture
 from derive.emit.document.displays import packed
@@ -38,18 +39,12 @@ def notation(letters: Letters) -> Table | None:
     model, t, s = letters.model, letters.time, letters.frequency
     rows = [(name_latex(name), "constant", f"${value}$") for name, value in model.constants.items()]
     for name, parameter in model.parameters.items():
-        about = escape(_cut(parameter.about)) or (
-            "probability" if parameter.range == "probability" else "parameter"
-        )
-        rows.append((symbol_latex(name, model), about, _value(model, name)))
+        about = parameter.about or ("probability" if parameter.range == "probability" else "parameter")
+        rows.append((symbol_latex(name, model), escape(_cut(about)), _value(model, name)))
     rows += [(name, "fixed", _value(model, name)) for name in model.fixed if name not in model.parameters]
     for name, clock in model.clocks.items():
-        law = (
-            rf"is \texttt{{{escape(distribution_text(clock))}}}"
-            if clock.args
-            else "may have any distribution"
-        )
-        about = f"density and distribution function of the time ${name_latex(name)}$, which {law}"
+        law = rf"\texttt{{{escape(distribution_text(clock))}}}" if clock.args else "general"
+        about = f"density and distribution function of the time ${name_latex(name)}$ ({law})"
         rows.append((rf"{name_latex(name)}({t}),\ {letters.cumulative(name)}", about, ""))
     for name in list(model.clocks)[:1]:
         others = ", and so for the other times" * (len(model.clocks) > 1)
@@ -72,8 +67,8 @@ def states(letters: Letters) -> Table | None:
     columns = {"State": (3.0, [f"${symbol}$" for symbol in letters.states])}
     if not has_numbered_states(model):
         heading = escape(f"({', '.join(model.variables)})") if model.variables else "Name"
-        size = 0.55 * max(len(heading), *map(len, model.states))
-        columns[heading] = min(16.0, size), [escape(_cut(name)) for name in model.states]
+        size = _width([heading, *model.states])
+        columns[heading] = min(18.0, size), [escape(_cut(name)) for name in model.states]
     if "up" in model.tags:
         columns["System"] = 3.5, ["up" if i in model.tags["up"] else "down" for i in everywhere]
     if len(kept) < len(model.states):
@@ -81,7 +76,7 @@ def states(letters: Letters) -> Table | None:
     if model.tags.keys() - {"up"}:
         tags = (", ".join(tag for tag in model.tags_of(i) if tag != "up") for i in everywhere)
         texts = [_cut(text) for text in tags]
-        columns["Tags"] = max(3.0, 0.55 * max(map(len, texts))), list(map(escape, texts))
+        columns["Tags"] = _width(["Tags", *texts]), list(map(escape, texts))
     widths = {heading: size for heading, (size, _) in columns.items()}
     if _filled(widths) > _TABLE_WIDTH:
         widths["Tags"] = 0.0
@@ -123,6 +118,10 @@ def _value(model: StateModel, name: str) -> str:
         is_number = value.op is Op.NUMBER
         latex = number_latex(short(value.data)) if is_number else rf"$ {escape(_cut(to_text(value)))} ${{}}"
     return f"${'= ' * (name in model.fixed)}{latex}$"
+
+
+def _width(texts: list[str]) -> float:
+    return max(text_label(text).width for text in texts) / FONT_SIZE + 0.5
 
 
 def _cut(text: str) -> str:

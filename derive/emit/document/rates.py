@@ -8,9 +8,11 @@ from fractions import Fraction
 
 from derive.algebra.expression import ZERO, Expr, Op, add, named, number, rewrite, substitute
 from derive.algebra.polynomials import normal
+from derive.emit.document.displays import written
 from derive.emit.document.formulas import size_of
 from derive.emit.latex_symbols import name_latex
 from derive.model.model import StateModel, Transition
+from derive.syntax.names import key
 
 _MOST_DIGITS = 12
 
@@ -29,15 +31,23 @@ def state_symbols(model: StateModel) -> list[str]:
     ]
 
 
+def variable_latex(model: StateModel, *choices: str) -> str:
+    """The first of the choices that is not the name of a parameter, clock or measure."""
+    taken = {key(name) for name in (*model.parameters, *model.constants, *model.clocks, *model.measures)}
+    return name_latex(next((name for name in choices if name not in taken), choices[-1]))
+
+
+def time_latex(model: StateModel) -> str:
+    return variable_latex(model, "t", "u", "xi", "time")
+
+
 def edge_labels(model: StateModel) -> dict[tuple[int, int], Expr]:
     """For each pair of states, the sum of its rates and weighted densities such as p g(t)."""
     terms: dict[tuple[int, int], list[Expr]] = defaultdict(list)
+    densities = {name: written(f"{name_latex(name)}({time_latex(model)})") for name in model.clocks}
     for edge in model.transitions:
         if (rate := substitute(edge.rate, model.fixed)) is not ZERO:
-            density = edge.clock and named(
-                edge.clock, model.clocks[edge.clock], f"{name_latex(edge.clock)}(t)"
-            )
-            terms[edge.source, edge.target].append(rate * density if density else rate)
+            terms[edge.source, edge.target].append(rate * densities[edge.clock] if edge.clock else rate)
     return {ends: with_decimals(add(*terms[ends])) for ends in sorted(terms)}
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from derive.algebra.expression import ONE, Expr, Op, walk
-from derive.emit.document.displays import PAGE_WIDTH, Equation, defining, packed
+from derive.algebra.expression import ONE, Expr, Op, is_integer, walk
+from derive.emit.document.displays import Equation, defining, packed
 from derive.emit.document.escaping import escape
 from derive.emit.document.formulas import measure_latex, size_of
 from derive.emit.document.letters import Letters
@@ -20,7 +20,7 @@ from derive.result.kernel import Kernel
 from derive.result.naming import Names
 from derive.result.solution import Batch, Solution
 
-LARGEST_FORMULA = 12_000  # symbols, or about fifteen pages
+LARGEST_FORMULA = 12_000  # symbols, or about twenty pages
 _MOST_STATES_NESTED = 150
 _MOST_STATES_EVALUATED = 100
 _DIGITS = 6
@@ -38,6 +38,7 @@ class Section:
     title: str
     meaning: str
     equations: str  # empty if the formula is left out
+    parts: str = ""
     is_nested: bool = False
     terms: tuple[int, int] | None = None  # of a formula that was too long
     value: str = ""
@@ -109,8 +110,9 @@ def section_of(solution: Solution, letters: Letters, defined: set[Expr]) -> Sect
         is_ratio = not (solution.nested or solution.in_time or solution.in_paper_symbols)
         terms = solution.ratio.terms if is_ratio and solution.ratio else None
         return Section(title, meaning, "", terms=terms, value=_value(solution))
-    equations = packed(equations_of(solution, defined), solution.model, PAGE_WIDTH)
-    return Section(title, meaning, equations, solution.nested, value=_value(solution))
+    head, *parts = equations_of(solution, defined)
+    displays = packed([head], solution.model), packed(parts, solution.model)
+    return Section(title, meaning, *displays, solution.nested, value=_value(solution))
 
 
 def title_of(name: str, model: StateModel) -> str:
@@ -128,7 +130,9 @@ def _meaning(solution: Solution, letters: Letters) -> str:
                 return f"This is the long-run share of time in {letters.listing(dict(reward.states))}."
             if not reward.states:
                 return f"This is the long-run frequency of {letters.arrows(dict(reward.transitions))}."
-        case Total(reward, until) if reward == time_in(frozenset(range(len(solution.model.states)))):
+        case Total(reward, until) if until and reward == time_in(
+            frozenset(range(len(solution.model.states)))
+        ):
             among = "one of " * (len(until) > 1)
             return f"This is the mean time until the system first enters {among}{letters.listing(until)}."
     source = solution.model.measures.get(solution.name)
@@ -144,8 +148,9 @@ def _is_named(current: Expr) -> bool:
 def _value(solution: Solution) -> str:
     """At the model's values, if it has all that are needed. Ball arithmetic rounds alike on every machine."""
     model = solution.model
+    is_plain = solution.expr.op is Op.INFINITY or is_integer(solution.expr)
     has_values = with_defaults(model).fixed or not model.parameters
-    if not has_values or len(model.states) > _MOST_STATES_EVALUATED or solution.expr.op is Op.INFINITY:
+    if not has_values or len(model.states) > _MOST_STATES_EVALUATED or is_plain:
         return ""
     try:
         (value,) = evaluate(model, [solution.measure], 3 * _DIGITS)
