@@ -188,6 +188,8 @@ class _Evaluator:
                 exponent = current.args[1]
                 if is_integer(exponent) and not args[0].is_exact() and args[0].contains(0):
                     return widened(arb(0), abs(args[0]).upper() ** args[1])  # flint would give NaN
+                if not is_integer(exponent) and isinstance(args[0], arb) and args[0] < 0:
+                    args[0] = acb(args[0])  # conjugate roots, whose imaginary parts cancel later
                 return args[0] ** (int(exponent.data) if is_integer(exponent) else args[1])
             case Op.NAMED:
                 return args[0]
@@ -219,7 +221,8 @@ class _Evaluator:
         assert family and family.log_density and family.log_scale and family.log_spread
         shape = [family.log_scale(*clock.args), family.log_spread(*clock.args)]
         steps = _density(family.log_density(symbol(_LOG_TIME), *clock.args), self)
-        return integrate_transform(steps, *self.values_of([x, *shape]), int(order.data))
+        at, centre, spread = self.values_of([x, *shape])
+        return integrate_transform(steps, at, centre, spread, int(order.data))
 
     def _rootsum(self, polynomial: Expr, term: Expr) -> Ball:
         coefficients, scale = [], 1

@@ -22,6 +22,8 @@ _SLOPES: dict[str, Callable[[Expr], Expr]] = {
 def differentiate(expr: Expr, variable: Expr) -> Expr:
     """The derivative with respect to a symbol."""
 
+    of_terms: dict[Expr, list[Expr]] = {}
+
     def visit(current: Expr, slopes: list[Expr]) -> Expr:
         if current is variable:
             return ONE
@@ -34,9 +36,17 @@ def differentiate(expr: Expr, variable: Expr) -> Expr:
         args = current.args
         match current.op:
             case Op.ADD:
+                of_terms[current] = slopes
                 return add(*slopes)
             case Op.MUL:
                 return add(*(mul(*args[:i], slope, *args[i + 1 :]) for i, slope in enumerate(slopes)))
+            case Op.DIV if args[1] in of_terms and args[0] in args[1].args:
+                # A share a/(a + b) that is nearly 1 would lose every digit by the usual rule.
+                at = args[1].args.index(args[0])
+                rest, slope = (
+                    add(*terms[:at], *terms[at + 1 :]) for terms in (args[1].args, of_terms[args[1]])
+                )
+                return (slopes[0] * (rest / args[1]) - current * slope) / args[1]
             case Op.DIV:
                 return (slopes[0] - current * slopes[1]) / args[1]
             case Op.POW:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from derive.algebra.expression import ONE, Expr, Op, add, is_integer, mul, number
+from derive.algebra.expression import ONE, ZERO, Expr, Op, add, is_integer, mul, number
 from derive.algebra.functions import GENERAL, PI, call, exp, sqrt
 from derive.errors import InputError
 
@@ -19,7 +19,7 @@ class Family:
     moment: Callable[..., Expr]  # (k, ...) -> E[T^k]
     transform: Callable[..., Expr] | None = None  # (x, ...) -> g*(x) for x > 0
     phases: Callable[..., Mixture | None] = lambda *arguments: None
-    # The rest serves a family with no transform, which is integrated instead.
+    # A family with no transform is integrated instead, which takes all three. The last two also give derivatives.
     log_density: Callable[..., Expr] | None = None  # (u, ...) -> log of the density of log T at u
     log_scale: Callable[..., Expr] | None = None  # a shift of log T that alone holds the scale
     log_spread: Callable[..., Expr] | None = None  # the width of log T
@@ -44,6 +44,8 @@ def _gamma(shape_name: str, shape_range: str) -> Family:
         _gamma_moment,
         lambda x, shape, rate: (rate / (rate + x)) ** shape,
         lambda shape, rate: [(ONE, int(shape.data), rate)] if is_integer(shape) else None,
+        log_scale=lambda shape, rate: -call("log", rate),
+        log_spread=lambda shape, rate: 1 / sqrt(shape),
     )
 
 
@@ -78,7 +80,13 @@ FAMILIES: dict[str, Family] = {
     "exponential": _mixture({"rate": "zero or more"}, lambda rate: [(ONE, 1, rate)]),
     "erlang": _gamma("k", "a whole number, 1 or more"),
     "gamma": _gamma("shape", "positive"),
-    "deterministic": Family({"time": "positive"}, lambda k, time: time**k, lambda x, time: exp(-x * time)),
+    "deterministic": Family(
+        {"time": "positive"},
+        lambda k, time: time**k,
+        lambda x, time: exp(-x * time),
+        log_scale=lambda time: call("log", time),
+        log_spread=lambda time: ZERO,
+    ),
     "uniform": Family(
         {"low": "zero or more", "high": "positive"},
         lambda k, low, high: add(*(low**j * high ** (k - j) for j in range(k + 1))) / (k + 1),
@@ -98,7 +106,13 @@ FAMILIES: dict[str, Family] = {
         log_scale=lambda mu, sigma: mu,
         log_spread=lambda mu, sigma: sigma,
     ),
-    "rayleigh": Family({"sigma": "positive"}, _rayleigh_moment, _rayleigh_transform),
+    "rayleigh": Family(
+        {"sigma": "positive"},
+        _rayleigh_moment,
+        _rayleigh_transform,
+        log_scale=lambda sigma: call("log", sigma),
+        log_spread=lambda sigma: ONE,
+    ),
     "lindley": _mixture(
         {"theta": "positive"}, lambda theta: [(theta / (1 + theta), 1, theta), (1 / (1 + theta), 2, theta)]
     ),

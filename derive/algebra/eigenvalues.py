@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from derive.algebra.budget import Meter, OverBudget
 from derive.algebra.expression import ZERO, Expr, Op, symbol
+from derive.algebra.factoring import factorize
 from derive.algebra.functions import call, sqrt
 from derive.algebra.polynomials import (
     Polynomial,
@@ -17,6 +18,7 @@ from derive.algebra.polynomials import (
 from derive.algebra.signs import sign_of
 
 _VARIABLE = symbol("#x")
+_FACTORING_WORK = 3_000_000
 
 
 def eigenvalues(matrix: Sequence[Sequence[Expr]], ranges: Mapping[str, str]) -> list[Expr] | None:
@@ -28,7 +30,7 @@ def eigenvalues(matrix: Sequence[Sequence[Expr]], ranges: Mapping[str, str]) -> 
     try:
         ratios = to_ratios(shifted, meter)
         rows = [common_denominator(ratios[i * size : (i + 1) * size], meter)[0] for i in range(size)]
-        factors = _determinant(rows, meter).factor()[1]
+        factors = factorize(_determinant(rows, meter), _FACTORING_WORK)[1]
     except OverBudget:
         return None
     ring = ratios[0].ring
@@ -40,7 +42,7 @@ def eigenvalues(matrix: Sequence[Sequence[Expr]], ranges: Mapping[str, str]) -> 
         coefficients = [ring.expression(part) for part in coefficients_in(factor, ring.index[_VARIABLE])]
         if (roots := _roots(coefficients, ranges, real)) is None:
             return None
-        values += [root for root in roots for _ in range(int(multiplicity))]
+        values += [root for root in roots for _ in range(multiplicity)]
     return values
 
 
@@ -51,7 +53,9 @@ def _roots(coefficients: list[Expr], ranges: Mapping[str, str], real: bool) -> l
         c, b, a = coefficients
         discriminant = normal(b**2 - 4 * a * c)
         if real or sign_of(discriminant, ranges) == 1:
-            return [(-b + way * sqrt(discriminant)) / (2 * a) for way in (-1, 1)]
+            # The larger root first, which keeps the weights of Newton's form from being negative.
+            ways = (-1, 1) if sign_of(a, ranges) == -1 else (1, -1)
+            return [(-b + way * sqrt(discriminant)) / (2 * a) for way in ways]
     if all(part.op is Op.NUMBER for part in coefficients):
         return [call("eigenvalue", k, *coefficients) for k in range(len(coefficients) - 1)]
     return None

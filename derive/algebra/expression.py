@@ -189,7 +189,7 @@ def power(base: Operand, exponent: Operand) -> Expr:
         return base
     if exponent.op is Op.NUMBER:
         value: Fraction = exponent.data
-        enforce("exponent", abs(value), "an exponent")
+        enforce("exponent", abs(value.numerator) // value.denominator, "an exponent")
         if value < 0:
             return div(ONE, power(base, -value))
         if base is ZERO or base is INFINITY:

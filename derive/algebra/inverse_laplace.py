@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 
 from derive.algebra.budget import Meter
 from derive.algebra.expression import ONE, ZERO, Expr, Op, add, fold, replace, walk
+from derive.algebra.factoring import factorize
 from derive.algebra.functions import ROOT, call, exp, sqrt
 from derive.algebra.polynomials import Polynomial, Ratio, coefficients_in, to_ratio
 from derive.algebra.signs import sign_of
@@ -16,6 +17,7 @@ from derive.algebra.signs import sign_of
 Pair = tuple[Expr, Expr]  # u + v*w, where w is the square root of a known value
 
 _FACTORING_COST_PER_TERM = 2_000
+_FACTORING_WORK = 3_000_000
 
 
 def inverse_laplace(transform: Ratio, variable: Expr, time: Expr, ranges: Mapping[str, str]) -> Expr:
@@ -37,7 +39,10 @@ def inverse_laplace(transform: Ratio, variable: Expr, time: Expr, ranges: Mappin
         return found[first:]
 
     meter.spend(_FACTORING_COST_PER_TERM * len(transform.denominator))
-    factors = [(f, int(m)) for f, m in transform.denominator.factor()[1] if f.degrees()[position]]
+    # A factor that is left whole is still square-free, which is all that a sum over its roots needs.
+    factors = [
+        pair for pair in factorize(transform.denominator, _FACTORING_WORK)[1] if pair[0].degrees()[position]
+    ]
     terms = []
     for factor, count in sorted(
         factors, key=lambda pair: (pair[0].degrees()[position], len(pair[0]), str(pair[0]))
@@ -80,8 +85,8 @@ def _two_roots(
 ) -> Expr:
     """The roots are centre +- scale*sqrt(discriminant)."""
     c, b, a = coefficients
-    discriminant = _lowest(b**2 - 4 * a * c, meter)
-    centre, scale = _lowest(-b / (2 * a), meter), _lowest(1 / (2 * a), meter)
+    square, discriminant = _split_square(to_ratio(b**2 - 4 * a * c, meter))
+    centre, scale = _lowest(-b / (2 * a), meter), _lowest(square / (2 * a), meter)
     pairs = [(_at_root(part, (centre, scale), discriminant, meter), power) for part, power in weights]
     even = add(*(u * power for (u, _), power in pairs))
     odd = add(*(_lowest(v * discriminant, meter) * power for (_, v), power in pairs))
@@ -91,6 +96,14 @@ def _two_roots(
         return 2 * exp(centre * time) * (even * call("cos", angle) + odd / root * call("sin", angle))
     root = sqrt(discriminant)
     return add(*((even + way * odd / root) * exp((centre + way * scale * root) * time) for way in (1, -1)))
+
+
+def _split_square(polynomial: Ratio) -> Pair:
+    """f and g, with the polynomial equal to f**2 * g."""
+    constant, factors = polynomial.numerator.factor_squarefree()
+    whole = max(k for k in range(1, 100) if constant % (k * k) == 0)
+    root = math.prod((factor ** (power // 2) for factor, power in factors), start=whole * polynomial.ring.one)
+    return polynomial.ring.held(root), polynomial.ring.held(polynomial.numerator / root**2)
 
 
 def _at_root(expr: Expr, root: Pair, square: Expr, meter: Meter) -> Pair:

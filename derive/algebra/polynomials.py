@@ -67,7 +67,11 @@ class Ring:
             return polynomial
         if not other.generators:
             return self.context.constant(polynomial.leading_coefficient())
-        mapping = {i: self.index[generator] for i, generator in enumerate(other.generators) if generator in self.index}
+        mapping = {
+            i: self.index[generator]
+            for i, generator in enumerate(other.generators)
+            if generator in self.index
+        }
         return polynomial.project_to_context(self.context, mapping=mapping)
 
 
@@ -112,7 +116,9 @@ class Ratio:
             return leaf(self)
         # So that a parameter which has cancelled is not asked for.
         ring = Ring(used)
-        return leaf(Ratio(ring, ring.adopt(self.numerator, self.ring), ring.adopt(self.denominator, self.ring)))
+        return leaf(
+            Ratio(ring, ring.adopt(self.numerator, self.ring), ring.adopt(self.denominator, self.ring))
+        )
 
     def __str__(self) -> str:
         return to_text(self.expression())

@@ -10,7 +10,9 @@ from derive.syntax.names import unused
 def root_name(expr: Expr) -> str:
     """A name for the bound variable of the sums over roots in `expr`."""
     printed = walk([expr], lambda current: current.op is Op.NAMED)
-    names = [c.data if c.op is Op.SYMBOL else c.data[0] for c in printed if c.op in (Op.SYMBOL, Op.NAMED, Op.CLOCK)]
+    names = [
+        c.data if c.op is Op.SYMBOL else c.data[0] for c in printed if c.op in (Op.SYMBOL, Op.NAMED, Op.CLOCK)
+    ]
     return unused("z", names)
 
 

@@ -26,7 +26,8 @@ def definitions(
 
 def solutions_text(solutions: Sequence[Solution]) -> str:
     batch = solutions[0].batch
-    blocks, known = [], []
+    blocks = []
+    known: list[Expr] = []
     if any(solution.in_paper_symbols for solution in solutions):
         text, known = _kernel_text(batch.kernel)
         blocks.append(text)

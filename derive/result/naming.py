@@ -9,7 +9,7 @@ from derive.algebra.functions import ROOT
 from derive.model.model import StateModel
 from derive.syntax.names import GREEK, key
 
-_DEEPEST = 8
+_DEEPEST = 14
 _OPAQUE = frozenset({Op.NAMED, Op.CLOCK})
 
 

@@ -9,7 +9,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from derive.algebra.budget import Meter, OverBudget
-from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, add, mul, replace, symbol
+from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, add, fold, mul, rebuild, replace, symbol
 from derive.algebra.polynomials import Polynomial, Ring, common_denominator, normal
 from derive.model.model import Reward
 from derive.model.queries import LongRun, States, Total, time_in
@@ -47,11 +47,15 @@ class PaperForms:
             return None
 
         def summed(reward: Reward) -> Expr:
-            groups: dict[Expr, list[Expr]] = defaultdict(list)
+            groups: dict[Expr, dict[Expr, list[Expr]]] = defaultdict(lambda: defaultdict(list))
             for state, (monomial, rest) in visits.cofactors.items():
                 if (earned := self.kernel.earned(state, reward, until or frozenset())) is not ZERO:
-                    groups[rest].append(earned * monomial)
-            return add(*(add(*terms) * rest for rest, terms in groups.items()))
+                    groups[rest][monomial] += earned.args if earned.op is Op.ADD else [earned]
+            sums = {
+                rest: add(*(add(*terms) * by for by, terms in group.items()))
+                for rest, group in groups.items()
+            }
+            return add(*(total * rest for rest, total in sums.items()))
 
         everywhere = time_in(frozenset(range(len(self.kernel.model.states))))
         return summed(query.reward), summed(everywhere) if until is None else visits.determinant
@@ -95,7 +99,9 @@ class PaperForms:
             ratios = exact_ratios(chain, meter := Meter())
             cofactors, determinant = common_denominator(ratios, meter)
         except OverBudget:
-            visits = (replace(ratio, meanings) for ratio in recorded_ratios(chain))
+            visits = fold(
+                recorded_ratios(chain), lambda current, args: meanings.get(current) or rebuild(current, args)
+            )
             return _Visits({state: (ONE, visit) for state, visit in zip(departures, visits)}, ONE)
         writer = _Writer(ratios[0].ring, meanings)
         sign = writer.sign(determinant)

@@ -16,7 +16,7 @@ from derive.model.queries import LongRun, Total, holds_time, is_query
 from derive.result.kernel import Kernel
 from derive.result.naming import Names, parts_of
 from derive.result.paper import PaperForms
-from derive.result.tidy import expanded, factored, oriented, tidy_within
+from derive.result.tidy import expanded, factored, one_fraction, oriented, tidy_within
 from derive.solve.program import Program
 from derive.solve.symbolic import Solver
 
@@ -186,6 +186,8 @@ class Batch:
         def visit(current: Expr, args: list[Expr]) -> Expr:
             if not args:
                 return tidy_within(current) if is_held(current) else current
+            if current.op is Op.DIV and self.form != "nested":
+                return one_fraction(*args)
             return args[0] if current.op is Op.NAMED else rebuild(current, args)
 
         return self.names.nested(fold([closed], visit, self.solver.recorded.__contains__)[0])

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 from derive.algebra.balls import evaluate, working_precision
 from derive.algebra.expression import Expr, Op, add, mul, number, replace, rewrite, symbols_in, walk
+from derive.algebra.factoring import Factors, factorize
 from derive.algebra.functions import GENERAL, clock
 from derive.algebra.polynomials import Polynomial, Ratio, Ring, is_held
 from derive.errors import DeriveError
 
 _MOST_TERMS_TO_FACTOR = 4000
-
-Factors = list[tuple[Polynomial, int]]
+_FACTORING_WORK = 300_000
 
 
 def oriented(ratio: Ratio) -> tuple[Polynomial, Polynomial]:
@@ -37,12 +37,12 @@ def factors_of(polynomial: Polynomial) -> tuple[int, Factors]:
     constant = int(monomial.leading_coefficient())
     simple: Factors = [(monomial / constant, 1)]
     if 2 < len(rest) <= _MOST_TERMS_TO_FACTOR:
-        sign, factors = rest.factor()
+        sign, factors = factorize(rest, _FACTORING_WORK)
         if len(factors) + factors[0][1] > 2 and sum(len(factor) for factor, _ in factors) <= len(rest) + 1:
             factors.sort(
                 key=lambda pair: (len(pair[0]), [[-k for k in powers] for powers in pair[0].monoms()])
             )
-            return constant * int(sign), simple + [(factor, int(power)) for factor, power in factors]
+            return constant * sign, simple + factors
     return constant, [*simple, (rest, 1)]
 
 
@@ -65,6 +65,14 @@ def tidy(ratio: Ratio) -> Expr:
 def tidy_within(expr: Expr) -> Expr:
     """The expression with each held ratio printed tidily."""
     return rewrite(expr, lambda current: tidy_within(tidy(current.data)) if is_held(current) else current)
+
+
+def one_fraction(top: Expr, bottom: Expr) -> Expr:
+    """top/bottom, with no fraction left on top."""
+    if top.op is Op.MUL and top.args[0].op is Op.NUMBER:
+        scale = top.args[0].data
+        return mul(scale.numerator, one_fraction(mul(*top.args[1:]), scale.denominator * bottom))
+    return top.args[0] / (top.args[1] * bottom) if top.op is Op.DIV else top / bottom
 
 
 def _sign(ring: Ring, polynomial: Polynomial) -> int:

@@ -48,18 +48,18 @@ def _positions(size: int, sources: Array, targets: Array) -> Array:
 
 
 def _eliminate(size: int, sources: Array, targets: Array, values: Array) -> list[Array] | None:
-    """Per block, the shares of the later states of the window, and of the last state, in each of its states."""
+    """Per block, the share that each later state of the window has in each of the block's states."""
     last = size - 1
     low, high = np.minimum(sources, targets), np.maximum(sources, targets)
     joins = np.where(high == last, low, high)  # an edge joins the window with this state
-    reach = np.arange(last)
+    reach: Array = np.arange(last)
     np.maximum.at(reach, low, joins)
     reach = np.maximum.accumulate(reach) + 1
     enforce("states", float((reach - np.arange(last)).sum()) / 1000, "the memory for this chain, in states,")
     order = np.argsort(joins, kind="stable")
     sources, targets, values, joins = sources[order], targets[order], values[order], joins[order]
-    smallest = np.finfo(values.dtype).tiny * 2.0**60
-    window, end, panels = np.zeros((1, 1), values.dtype), 0, []
+    panels: list[Array] = []
+    window, end = np.zeros((1, 1), values.dtype), 0
     for start in range(0, last, _BLOCK):
         progress.report("eliminating states", start, last)
         count = min(_BLOCK, last - start)
@@ -74,12 +74,30 @@ def _eliminate(size: int, sources: Array, targets: Array, values: Array) -> list
             window[k + 1 : count, k + 1 :] += shares[: count - k - 1, None] * onward
             window[count:, k + 1 : count] += shares[count - k - 1 :, None] * onward[: count - k - 1]
         panel = np.tril(window[:, :count], -1)
-        tiniest = [part[part > 0].min(initial=1) for part in (panel, np.triu(window[:count], 1))]
-        if not (np.isfinite(panel).all() and tiniest[0] * tiniest[1] > smallest):
+        if not (np.isfinite(panel).all() and _can_multiply(panel, np.triu(window[:count], 1))):
             return None
         panels.append(panel)
-        window = window[count:, count:] + panel[count:] @ window[:count, count:]
+        window = window[count:, count:] + _product(panel[count:], window[:count, count:])
     return panels
+
+
+def _can_multiply(left: Array, right: Array) -> bool:
+    """Whether no product of two entries underflows."""
+    first, second = (part[part > 0].min(initial=1) for part in (left, right))
+    return bool(first * second > np.finfo(left.dtype).tiny * 2.0**60)
+
+
+def _product(left: Array, right: Array) -> Array:
+    """Long doubles multiply slowly, so their range goes into a scale for each row and column if it can."""
+    if left.dtype != np.float64:
+        rows, columns = left.max(axis=1, keepdims=True), right.max(axis=0, keepdims=True)
+        scaled = [
+            np.divide(part, scale, out=part * 0, where=scale > 0)
+            for part, scale in ((left, rows), (right, columns))
+        ]
+        if np.prod([part[part > 0].min(initial=1) for part in scaled]) > 1e-280:
+            return scaled[0].astype(float) @ scaled[1].astype(float) * rows * columns
+    return left @ right
 
 
 def _widened(window: Array, size: int) -> Array:

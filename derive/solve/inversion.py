@@ -1,11 +1,13 @@
-"""Values in t from a Laplace transform, by Euler summation of the Bromwich integral.
+"""Values in t from a Laplace transform: the Bromwich integral as a Fourier series, with a smooth taper.
 
-Abate and Whitt, Numerical inversion of Laplace transforms of probability distributions, ORSA Journal on
-Computing 7 (1995). Unlike contour methods it needs the transform only where Re s > 0.
+The series is that of Abate and Whitt (ORSA Journal on Computing 7, 1995). Unlike contour methods it needs
+the transform only where Re s > 0. A taper over all the terms, in place of Euler summation of the last few,
+converges fast also between the jumps and corners that fixed times cause.
 """
 
 import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 from derive import progress
 from derive.algebra.balls import Ball, complex_ball, evaluate, to_ball, widened
@@ -16,53 +18,61 @@ from derive.errors import Refusal
 
 TRUSTED_BITS = 20  # a value with a larger relative error than about 1e-6 is refused
 
-_DAMPING = 60  # aliasing adds exp(-_DAMPING) times the value at 3t
-_AVERAGED = 32
-_MOST_TERMS = 8192
-_GOAL = 1e-15
+_DAMPING = 44  # aliasing adds exp(-_DAMPING) times the value at 3t
+_STEEPNESS = 15  # of the taper, whose ends then differ from 1 and 0 by 1e-26
+_FEWEST_TERMS, _USUAL_TERMS, _MOST_TERMS = 120, 4000, 16_000
+_GOAL = 1e-13
 
 
 def invert(transform: Callable[[Ball], Ball], time: Ball, clocks: Sequence[Expr]) -> Ball:
     """The value at `time`, with the estimated error as its radius."""
     pi = evaluate([PI])[0]
-    scale = to_ball(_DAMPING // 2).exp() / time
-    sums: list[Ball] = []
+    terms: list[Ball] = []
 
-    def averaged(count: int) -> Ball:
-        for k in range(len(sums), count + _AVERAGED + 1):
-            progress.report("inverting the transform", k, count + _AVERAGED)
-            term = transform(complex_ball(to_ball(_DAMPING) / 2, k * pi) / time) * (-1) ** k
-            sums.append(sums[-1] + term if k else term / 2)
-        return (
-            scale
-            * sum(math.comb(_AVERAGED, j) * sums[count + j] for j in range(_AVERAGED + 1))
-            / 2**_AVERAGED
+    def tapered(count: int) -> Ball:
+        for k in range(len(terms), count):
+            progress.report("inverting the transform", k, count)
+            terms.append(
+                transform(complex_ball(to_ball(_DAMPING) / 2, k * pi) / time) * ((-1) ** k if k else 0.5)
+            )
+        total = sum(
+            terms[k] * (to_ball(_STEEPNESS * (2 * k - count)) / (2 * count)).erfc() for k in range(count)
         )
+        return total * to_ball(_DAMPING // 2).exp() / (2 * time)
 
-    count = 48 + _terms_to_resolve(float(time), clocks)
+    count = _FEWEST_TERMS + _terms_to_resolve(float(time), clocks)
     if count > _MOST_TERMS:
         raise _untrusted(
             "t is so many times the length of a nearly fixed clock that oscillations would be missed"
         )
-    last = min(2 * _MOST_TERMS, max(1024, 2 * count))
     while True:
-        # Complex differences: at a jump in t the real part settles on the midpoint, but the imaginary does not.
-        value = averaged(2 * count)
-        changes = [
-            abs(value - averaged(fewer)) for fewer in (count, count + count // 3, count + count // 2 + 1)
-        ]
-        if not all(change.is_finite() and change.rad() <= _GOAL * abs(value.real) for change in changes):
-            return widened(value.real, abs(value.real) + value.real.rad())  # needs more working precision
-        error = max(float(change) for change in changes) + math.exp(-_DAMPING) * 4 * float(abs(value.real))
+        counts = [count * share // 100 for share in (100, 85, 72, 61, 52)]
+        values = [tapered(fewer) for fewer in counts]
+        if not all(value.is_finite() and value.rad() <= _GOAL * abs(value.real) / 1e4 for value in values):
+            return widened(values[0].real, abs(values[0].real))  # needs more working precision
+        # Complex differences: at a jump the real part settles on the midpoint, but the imaginary does not.
+        value, error = values[0], 4 * max(float(abs(values[0] - other)) for other in values[1:3])
+        # At a corner the error is a series in 1/count.
+        finer, coarser = _at_infinity(counts, values), _at_infinity(counts[1:], values[1:])
+        if 100 * abs(finer - coarser) < error / 100:
+            value, error = finer, 100 * float(abs(finer - coarser))
+        size = float(abs(value.real))
+        error += 1e-16 * size
         count *= 2
-        if error <= _GOAL * abs(value.real) or 2 * count > last:
+        if error <= _GOAL * size or count > _USUAL_TERMS * (1 if error <= 1e-9 * size else 2):
             break
-    if not error <= 2.0 ** -(TRUSTED_BITS + 2) * abs(value.real):
+    if not error < 2.0 ** -(TRUSTED_BITS + 3) * size:
         raise _untrusted(
             f"it gives {float(value.real):.6g} with an error of about {error:.1e}; the measure may be "
             "minute, or have a jump or a corner near this time"
         )
     return widened(value.real, error)
+
+
+def _at_infinity(counts: Sequence[int], values: Sequence[Ball]) -> Ball:
+    """Polynomial extrapolation in 1/count."""
+    weights = (math.prod(Fraction(n, n - other) for other in counts if other != n) for n in counts)
+    return sum(to_ball(weight) * value for weight, value in zip(weights, values))
 
 
 def _terms_to_resolve(time: float, clocks: Sequence[Expr]) -> int:
@@ -73,7 +83,7 @@ def _terms_to_resolve(time: float, clocks: Sequence[Expr]) -> int:
         assert family
         first, second = map(float, evaluate([family.moment(k, *clock.args) for k in (1, 2)]))
         if 2 * math.pi**2 * (second / first**2 - 1) * time / first < 40:
-            needed = max(needed, math.ceil(min(3 * time / first, 1e9)))
+            needed = max(needed, math.ceil(min(8 * time / first, 1e9)))
     return needed
 
 

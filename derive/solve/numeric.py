@@ -8,7 +8,16 @@ from operator import add as plus
 from typing import Any, Self
 
 from derive.algebra import balls
-from derive.algebra.balls import UNKNOWN, Ball, MissingValues, evaluate, held, midpoint, precision_now, to_ball
+from derive.algebra.balls import (
+    UNKNOWN,
+    Ball,
+    MissingValues,
+    evaluate,
+    held,
+    midpoint,
+    precision_now,
+    to_ball,
+)
 from derive.algebra.expression import INFINITY, ZERO, Expr, Op, Undefined, number, symbol, symbols_in
 from derive.algebra.functions import is_call
 from derive.algebra.polynomials import normal
@@ -18,8 +27,9 @@ from derive.errors import InputError, Refusal
 from derive.model.model import Reward, StateModel
 from derive.model.queries import AtTime, Derivative, States, holds_time, time_in
 from derive.solve.chains import Chain
-from derive.solve.elimination import operation_count, stationary_weights
+from derive.solve.elimination import stationary_weights
 from derive.solve.inversion import TRUSTED_BITS, invert
+from derive.solve.ordering import plan_for
 from derive.solve.program import DISCOUNT, Program
 from derive.solve.reduction import Reduction
 from derive.solve.symbolic import Solver
@@ -39,6 +49,7 @@ class Accuracy:
 
     def __init__(self, machine: bool, bits: int) -> None:
         self.machine, self.bits = machine, bits
+        self.lost_a_rate = False  # to cancellation, which more precision is sure to mend
 
 
 class Numeric(Reduction):
@@ -59,6 +70,7 @@ class Numeric(Reduction):
             if ball < 0:
                 raise InputError(f"the rate {rate} is negative at the given values")
         if not all(ball > 0 for ball in rates.values()):
+            self.accuracy.lost_a_rate = True
             return [held(UNKNOWN)] * len(chain.columns)
         weights = self._weights(chain, rates)
         base, *sums = (
@@ -74,7 +86,9 @@ class Numeric(Reduction):
 
         size = len(chain.rates)
         if size <= _MOST_STATES_IN_BALLS:
-            return stationary_weights(rows(lambda ball: ball), to_ball(1), _total)
+            return stationary_weights(
+                rows(lambda ball: ball), plan_for(chain.rates).order, to_ball(1), _total
+            )
         bits = min(precision_now(), *(ball.rel_accuracy_bits() for ball in rates.values()))
         if self.accuracy.machine and bits > DOUBLE and all(1e-150 < ball < 1e150 for ball in rates.values()):
             from derive.solve.frontal import machine_weights
@@ -82,9 +96,12 @@ class Numeric(Reduction):
             if (parts := machine_weights(rows(float))) is not None:
                 self.accuracy.bits = min(self.accuracy.bits, _MACHINE_BITS)
                 return [balls.approximate(m, e, 2.0**-45) for m, e in zip(*(part.tolist() for part in parts))]
-        enforce("operations", operation_count(chain.rates, 30 * limit("operations")) / 30, _PRECISE_WORK)
+        plan = plan_for(chain.rates, 30 * limit("operations"))
+        enforce("operations", plan.products / 30, _PRECISE_WORK)
         # Radii would double with each state. O'Cinneide (Numerische Mathematik 65, 1993) bounds the error.
-        weights = stationary_weights(rows(balls.without_radius), balls.without_radius(to_ball(1)), _total)
+        weights = stationary_weights(
+            rows(balls.without_radius), plan.order, balls.without_radius(to_ball(1)), _total
+        )
         return [
             balls.with_radius(weight, to_ball(Fraction(16 * size**3, 2 ** max(bits, 0))))
             for weight in weights
@@ -108,7 +125,11 @@ class Numeric(Reduction):
             shares, error = occupancy(layout, float(duration), [*map(float, rates)], [*map(float, initial)])
             self.accuracy.bits = min(self.accuracy.bits, 34)
             parts = [balls.approximate(float(shares[state]), 0, error) for state in layout.rewarded]
-            return held(balls.widened(_total(map(type(duration).__mul__, parts, rewards)), balls.approximate(1, -1090, 0)))
+            return held(
+                balls.widened(
+                    _total(map(type(duration).__mul__, parts, rewards)), balls.approximate(1, -1090, 0)
+                )
+            )
         return held(_in_balls(layout, duration, rates, initial, rewards))
 
     def _inverted(self, query: AtTime, time: Expr) -> Expr:
@@ -216,7 +237,7 @@ def _refined(model: StateModel, measures: Sequence[Expr], bits: int) -> dict[Exp
         for measure, answer, ball in zip(pending, answers, results):
             if (settled := ball if answer is INFINITY else balls.settled(ball, accuracy.bits)) is not None:
                 found[measure] = settled
-            elif attempt >= _MOST_ATTEMPTS_WITHOUT_A_VALUE and not ball.is_finite():
+            elif attempt >= _MOST_ATTEMPTS_WITHOUT_A_VALUE and not (ball.is_finite() or accuracy.lost_a_rate):
                 raise Undefined("the measure has no finite real value here, as after a division by zero")
     return found
 

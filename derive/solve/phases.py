@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 
 from derive.algebra.distributions import Mixture, phases_of
-from derive.algebra.expression import ZERO, Expr, add, mul
+from derive.algebra.expression import ONE, ZERO, Expr, add, mul
 from derive.bounds import enforce
 from derive.solve.process import Edge, Process
 
@@ -68,7 +68,7 @@ class _Expansion:
     def _entries(self, state: int, kept: Mapping[Expr, Phase]) -> Iterator[tuple[int, Expr]]:
         """The ways to enter `state`, each with its probability: clocks that start there draw their phases."""
         clocks = [clock for clock in self.running[state] if clock in self.mixtures]
-        choices = [[(1, *kept[clock])] if clock in kept else self.mixtures[clock] for clock in clocks]
+        choices = [[(ONE, *kept[clock])] if clock in kept else self.mixtures[clock] for clock in clocks]
         for drawn in product(*choices):
             if (share := mul(*(chance for chance, _, _ in drawn))) is not ZERO:
                 yield (

@@ -1,6 +1,5 @@
 """Measures as nested closed forms: the elimination, recorded. They hold no subtraction of their own."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from derive.algebra.calculus import differentiate
@@ -9,7 +8,8 @@ from derive.bounds import enforce, limit
 from derive.model.model import Reward, StateModel
 from derive.model.queries import AtTime, Derivative, States
 from derive.solve.chains import Chain
-from derive.solve.elimination import operation_count, stationary_weights
+from derive.solve.elimination import stationary_weights
+from derive.solve.ordering import plan_for
 from derive.solve.reduction import Reduction
 from derive.solve.transient import markov_process, transient
 
@@ -41,9 +41,12 @@ class _Sum:
 
 
 def recorded_ratios(chain: Chain) -> list[Expr]:
-    enforce("operations", 2 * operation_count(chain.rates, limit("operations") / 2), "the size of the nested formula")
+    plan = plan_for(chain.rates, limit("operations") / 2)
+    enforce("operations", 2 * plan.products, "the size of the nested formula")
     rates = [{target: _Sum(rate) for target, rate in row.items()} for row in chain.rates]
-    sums = stationary_weights(rates, _Sum(ONE), lambda terms: _Sum(add(*(term.whole() for term in terms))))
+    sums = stationary_weights(
+        rates, plan.order, _Sum(ONE), lambda terms: _Sum(add(*(term.whole() for term in terms)))
+    )
     weights = [weight.whole() for weight in sums]
 
     def mean(column: dict[int, Expr]) -> Expr:

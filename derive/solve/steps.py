@@ -59,7 +59,7 @@ class Regeneration:
                 return target, passed | {target}
             return MISSED
 
-        return self.unrolled((step.source, frozenset()), move)[0]
+        return self.unrolled((step.source, frozenset[int]()), move)[0]
 
     def unrolled(
         self,

@@ -9,7 +9,7 @@ from derive.algebra.expression import ZERO, Expr, Op, symbol, walk, without_name
 from derive.algebra.inverse_laplace import inverse_laplace
 from derive.algebra.polynomials import Ratio, coefficients_in, to_ratio, unfold
 from derive.algebra.transforms import spell_out, spell_out_all
-from derive.errors import LimitExceeded
+from derive.errors import LimitExceeded, Refusal
 from derive.model.model import Reward, StateModel
 from derive.model.queries import AtTime, Derivative, States, holds_time
 from derive.solve.chains import Chain
@@ -77,7 +77,8 @@ class Solver(Reduction):
         is_fixed, in_time = query.parameter in self.model.fixed, holds_time(query.measure)
         if is_fixed and self.model.clocks and not in_time:
             # The recorded form has no removable singularity where the value makes two rates equal.
-            return self.lowest(spell_out(Program(self.model).derivative(query)))
+            with suppress(Refusal):
+                return self.lowest(spell_out(Program(self.model).derivative(query)))
         solver = Solver(unfixed(self.model, query.parameter), self.may_nest) if is_fixed else self
         general = solver.closed(query.measure)
         slope = differentiate(general, symbol(query.parameter))

@@ -27,7 +27,9 @@ def lumped(system: System, meter: Meter) -> System | None:
                 row[blocks[target]] = row.get(blocks[target], 0) + rate
         if merged.setdefault(block, (row, gains)) != (row, gains):
             return None
-    return System(system.ring, [row for row, _ in merged.values()], [g for _, g in merged.values()], system.width)
+    return System(
+        system.ring, [row for row, _ in merged.values()], [g for _, g in merged.values()], system.width
+    )
 
 
 def _blocks(system: System, meter: Meter) -> list[int]:

@@ -14,8 +14,9 @@ from typing import Any
 from derive import progress
 from derive.algebra.integers import primes_below
 from derive.algebra.polynomials import Monomial, Polynomial
-from derive.solve.elimination import operation_count, stationary_weights
+from derive.solve.elimination import stationary_weights
 from derive.solve.exact.system import Sums, System
+from derive.solve.ordering import plan_for
 
 Terms = tuple[tuple[Monomial, int], ...]
 
@@ -25,7 +26,7 @@ _PRIME_BITS = 28
 
 
 class Interpolation:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, most: float) -> None:
         self.ring, self.width = system.ring, system.width
         self.rates, self.gains = ([self._terms(row) for row in rows] for rows in (system.rates, system.gains))
         rows = [[*rates.values(), *gains.values()] for rates, gains in zip(self.rates, self.gains)]
@@ -37,15 +38,19 @@ class Interpolation:
         self.dropped = max(self.graded, key=degrees.__getitem__, default=None)
         self.axes = [v for v, degree in enumerate(degrees) if degree and v != self.dropped]
         self.shape = tuple(degrees[v] + 1 for v in self.axes)
+        self.cost = self._cost(most)
 
-    def cost(self, most: float) -> float:
+    def _cost(self, most: float) -> float:
         """In the units of the budget; infinite if it is clearly above `most`."""
         points, primes = math.prod(self.shape), self.bound.bit_length() // (_PRIME_BITS - 1) + 1
-        per_operation = primes * (0.2 * points + 250 * math.ceil(points / _CHUNK)) if points < _MOST_POINTS else most
+        per_operation = (
+            primes * (0.2 * points + 250 * math.ceil(points / _CHUNK)) if points < _MOST_POINTS else most
+        )
         fixed = 14 * len(self.rates) + 2 * sum(map(len, self.gains)) + self.width * sum(self.shape) // 2
         if per_operation * (fixed + 1) >= most:
             return math.inf
-        return per_operation * (fixed + operation_count(self.rates, most / per_operation)) + 150 * self.width * points
+        self.plan = plan_for(self.rates, most / per_operation)
+        return per_operation * (fixed + self.plan.products) + 150 * self.width * points
 
     def sums(self) -> Sums:
         import numpy as np
@@ -79,7 +84,8 @@ class Interpolation:
         differing = ([v for v in range(count) if a[v] != b[v]] for a, b in pairs)
         pure = {variables[0] for variables in differing if len(variables) == 1}
         graded = [v for v in range(count) if v not in pure]
-        total, offsets = 0, {}
+        total = 0
+        offsets: dict[int, int] = {}
         for rates, gains in zip(self.rates, self.gains):
             degree, *others = {sum(m[v] for v in graded) for terms in rates.values() for m, _ in terms}
             found = {(k, sum(m[v] for v in graded) - degree) for k, terms in gains.items() for m, _ in terms}
@@ -118,7 +124,9 @@ class Interpolation:
 
         def value(terms: Terms) -> Residues:
             if terms not in known:
-                parts = (reduce(mul, (x for v, x in variables for _ in range(m[v])), constant(c)) for m, c in terms)
+                parts = (
+                    reduce(mul, (x for v, x in variables for _ in range(m[v])), constant(c)) for m, c in terms
+                )
                 known[terms] = reduce(add, parts)
             return known[terms]
 
@@ -128,8 +136,10 @@ class Interpolation:
             pivots.append(reduce(add, terms))
             return pivots[-1]
 
-        weights = stationary_weights([{j: value(t) for j, t in row.items()} for row in self.rates], constant(1), total)
-        determinant = reduce(mul, pivots[: len(weights) - 1])  # the exit rates are the first totals taken
+        weights = stationary_weights(
+            [{j: value(t) for j, t in row.items()} for row in self.rates], self.plan.order, constant(1), total
+        )
+        determinant = reduce(mul, pivots[: len(weights) - 1])
         sums = [constant(0)] * self.width
         for weight, gains in zip(weights, self.gains):
             for k, terms in gains.items():

@@ -21,7 +21,11 @@ def exact_ratios(chain: Chain, meter: Meter) -> list[Ratio]:
 
 
 def _sums(system: System, meter: Meter, may_lump: bool = True) -> Sums:
-    rules = [least_fill, least_work] if len(system.ring.generators) <= _FEW_VARIABLES else [least_work, least_fill]
+    rules = (
+        [least_fill, least_work]
+        if len(system.ring.generators) <= _FEW_VARIABLES
+        else [least_work, least_fill]
+    )
     first = SparseElimination(system, rules[0], meter)
     if sums := first.run(_FIRST_TURN):
         return sums
@@ -31,8 +35,8 @@ def _sums(system: System, meter: Meter, may_lump: bool = True) -> Sums:
         return sums
     if sums := product_form(system, meter):
         return sums
-    interpolation = Interpolation(system)
-    if (cost := interpolation.cost(meter.left)) < meter.left:
+    interpolation = Interpolation(system, meter.left)
+    if (cost := interpolation.cost) < meter.left:
         if sums := first.run(min(cost / 4, (meter.left - cost) / 4)):
             return sums
         meter.spend(cost)

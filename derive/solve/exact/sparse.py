@@ -78,7 +78,12 @@ class SparseElimination:
         rows, sizes, members = self.rows, self.sizes, self.columns[j]
         lengths = [len(rows[i][j]) for i in members]
         column, total, down = sum(lengths), sum([sizes[i] for i in members]), len(members)
-        return min([(self.rule(n, sizes[i], column, total, len(rows[i]), down), -j, i) for i, n in zip(members, lengths)])
+        return min(
+            [
+                (self.rule(n, sizes[i], column, total, len(rows[i]), down), -j, i)
+                for i, n in zip(members, lengths)
+            ]
+        )
 
     def _choose_pivot(self) -> None:
         for j in self.stale & self.columns.keys():
@@ -136,4 +141,6 @@ class SparseElimination:
                 return row
             if len(common) == 1 or quotient(entry, common, self.meter) is None:
                 common = gcd(common, entry, self.meter)
-        return row if common.is_one() else {k: quotient(entry, common, self.meter) for k, entry in row.items()}
+        return (
+            row if common.is_one() else {k: quotient(entry, common, self.meter) for k, entry in row.items()}
+        )

@@ -29,7 +29,9 @@ def system_of(chain: Chain, meter: Meter) -> System:
     rates, gains = [], []
     for state, leaving in enumerate(chain.rates):
         earned = {k: column[state] for k, column in enumerate(columns) if state in column}
-        cleared = common_denominator([value[entry] for entry in (*leaving.values(), *earned.values())], meter)[0]
+        cleared = common_denominator(
+            [value[entry] for entry in (*leaving.values(), *earned.values())], meter
+        )[0]
         rates.append({j: p for j, p in zip(leaving, cleared) if not p.is_zero()})
         gains.append({k: p for k, p in zip(earned, cleared[len(leaving) :]) if not p.is_zero()})
     return System(value[entries[0]].ring, rates, gains, len(columns))
