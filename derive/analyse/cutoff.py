@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from derive.algebra.balls import MissingValues, midpoint
+from derive.algebra.balls import MissingValues
 from derive.algebra.budget import Meter
 from derive.algebra.calculus import differentiate
 from derive.algebra.expression import (
@@ -102,7 +102,7 @@ class _Problem:
 
         def hide(current: Expr, args: list[Expr]) -> Expr:
             if current.op in (Op.NAMED, Op.LEAF) and self.name not in symbols_in(current):
-                hidden[label := f"#{len(hidden)}"] = current
+                hidden[label := f"~{len(hidden)}"] = current  # sorts after the prices
                 return symbol(label)
             return args[0] if current.op is Op.NAMED else rebuild(current, args)
 
@@ -213,14 +213,19 @@ class _Problem:
             return False
         return here == 0 if exact else math.isfinite(here)
 
+    def _is_met_at(self, x: Fraction) -> bool:
+        """At the end of a scan, a measure may have come within rounding of a limit that it never meets."""
+        try:
+            return bool(evaluate(at(self.model, {self.name: x}), [self.gap])[0].ball.is_zero())
+        except DeriveError:
+            return False
+
     def _difference(self, x: Fraction) -> float:
         value, target = evaluate(at(self.model, {self.name: x}), [self.measure, self.target])
         if value.is_infinite or target.is_infinite:
             return math.inf if value.is_infinite else -math.inf
-        difference = midpoint(value.ball) - midpoint(target.ball)
-        if abs(difference) <= midpoint(value.ball.rad()) + midpoint(target.ball.rad()):
-            return 0.0
-        return float(max(Fraction(-1e300), min(difference, Fraction(1e300))))
+        difference = value.ball - target.ball
+        return 0.0 if difference.contains(0) else max(-1e300, min(float(difference), 1e300))
 
     def _inside(self) -> Fraction:
         low = Fraction(max(self.low, min(0, self.high - 1)))

@@ -1,6 +1,6 @@
 """The form that a measure takes when some parameters, such as failure rates, are small.
 
-The recorded elimination is expanded step by step, so the full closed form is never needed.
+The recorded elimination is expanded step by step, so it serves models whose closed form is too large.
 """
 
 import math
@@ -13,15 +13,18 @@ from derive.algebra.inverse_laplace import inverse_laplace
 from derive.algebra.polynomials import to_ratio
 from derive.analyse.dependence import freed, is_probability, names_in, through_ties, with_estimates
 from derive.analyse.series import Expansion, Series, TooFewTerms
+from derive.bounds import limit, limits
 from derive.errors import InputError, Place, Refusal, listing
 from derive.model.model import StateModel
 from derive.model.queries import AtTime, LongRun, is_query, time_in
 from derive.model.values import settable_name, with_values
 from derive.result.tidy import tidy_within
 from derive.solve.program import DISCOUNT, Program
+from derive.solve.symbolic import Solver
 from derive.solve.transient import markov_process
 
 _LENGTHS = (1, 2, 4, 8)
+_TRIAL_BUDGET = 30
 
 
 @dataclass(frozen=True)
@@ -86,10 +89,20 @@ def _expanded(program: Program, measure: Expr, small: list[str], length: int, me
     return outer.of(measure, known)
 
 
+def _formula(program: Program, current: Expr) -> Expr:
+    """A product form is short in lowest terms but swells step by step, so a cheap closed form comes first."""
+    if not program.model.clocks:
+        with limits(budget=min(limit("budget"), _TRIAL_BUDGET)):
+            closed = (solver := Solver(program.model)).closed(current)
+        if not solver.over_budget:
+            return closed
+    return program.answer_query(current.data)
+
+
 def _of_query(program: Program, current: Expr, expansion: Expansion) -> Series:
     query = current.data
     if not isinstance(query, AtTime):
-        if (formula := program.answer_query(query)) is INFINITY:
+        if (formula := _formula(program, current)) is INFINITY:
             raise Refusal("an infinite mean has no leading order")
         return expansion.of(formula)
     markov_process(program.model, query.stop)

@@ -73,7 +73,7 @@ def plot(
                 panel.xaxis.get_major_locator().set_params(**({} if along.log else {"integer": True}))
         if others:
             about = _about(model, others[0].name) if len(others) == 1 else ""
-            curves = figure.axes[0].get_lines()
+            curves = figure.axes[0].get_lines()[: len(labels)]
             figure.legend(curves, labels, loc="outside right center", title=_plain(about, 18), frameon=False)
         if title:
             figure.suptitle(_plain(title, int(11 * width)), fontsize=10)

@@ -26,7 +26,7 @@ from derive.algebra.expression import (
     walk,
 )
 from derive.algebra.functions import GENERAL, clock, is_call
-from derive.algebra.polynomials import Ratio, is_atom, to_ratio
+from derive.algebra.polynomials import Monomial, Ratio, is_atom, to_ratio
 from derive.algebra.transforms import spell_out
 from derive.errors import Refusal
 
@@ -109,7 +109,23 @@ class Expansion:
                 return reduce(self.product, [args[0]] * int(current.args[1].data))
             case Op.NAMED:
                 return args[0]
+            case Op.LEAF:
+                return self._ratio(current.data)
         return Series({} if current is ZERO else {int(current.data in self.small): current})
+
+    def _ratio(self, ratio: Ratio) -> Series:
+        ring = ratio.ring
+        if any(generator.op is not Op.SYMBOL for generator in ring.generators):
+            return self.of(ratio.expression())
+        small = [i for i, generator in enumerate(ring.generators) if generator.data in self.small]
+        parts = []
+        for polynomial in (ratio.numerator, ratio.denominator):
+            by_order: dict[int, dict[Monomial, int]] = defaultdict(dict)
+            for powers, factor in ring.terms(polynomial):
+                by_order[sum(powers[i] for i in small)][powers] = factor
+            held = {k: [Ratio(ring, ring.context.from_dict(t), ring.one).held()] for k, t in by_order.items()}
+            parts.append(self.collected(held, math.inf))
+        return self.quotient(*parts)
 
     def _function(self, current: Expr) -> Series:
         """By Taylor's formula. For the transform of a clock, its derivatives at 0 are the moments."""

@@ -12,7 +12,8 @@ from derive.analyse.simulation.network import Gains, Network
 from derive.analyse.simulation.samplers import Array
 from derive.analyse.simulation.walkers import IDLE, Earnings, Effort, TooShort, Walkers
 
-_PACING, _GAP, _HALF_WINDOW = 0.1, 0.1, 0.38  # shares of the planned steps
+_PACING = _GAP = 0.1  # shares of the planned steps, as the lengths of gaps and batches are
+_BATCHES = 6
 _CROSSINGS = 8  # a transition mixes the states if it could be taken this often during the warm-up
 _DRIFT = 4.5  # standard errors between the two halves of the window
 _PURPOSE = "the system to settle into its long run"
@@ -27,29 +28,39 @@ def long_run_means(
     if len(labels) == 1 and not network.may_block and not initial[classes >= 0].any():
         initial = np.arange(network.size) == np.argmax(classes >= 0)  # every run ends up there
     walkers = Walkers(network, Effort.of(events, 1 if len(labels) == 1 else 3), random, initial)
-    size, steps = walkers.effort
     _enter_classes(walkers)
-    spans = _time_per_step(walkers) * steps
-    _run_for(walkers, spans * _gap(walkers, spans) * random.uniform(0.5, 1.5, size), [])
-    half = spans * _HALF_WINDOW
-    first, second = (_run_for(walkers, half, rewards) / half for _ in range(2))
-    for drift, scale in zip(second - first, np.abs(first).mean(axis=1)):
-        if abs(drift.mean()) > _DRIFT * drift.std() / np.sqrt(size) + 1e-11 * scale:
-            raise TooShort(f"the runs were too short for {_PURPOSE}")
+    spans = _time_per_step(walkers) * walkers.effort.steps
+    averages, window = _settled_averages(walkers, spans, rewards)
     lasting = network.reachable if network.may_block else classes >= 0
     is_class_rare = min((classes[walkers.state] == label).sum() for label in labels) < 10
-    per_event = 1 / float(2 * half.min())
-    return [
-        mean_of(
-            values,
-            np.ones(size),
-            span_of(network, gains, lasting, 1, per_event),
-            level,
-            walkers,
-            is_class_rare,
-        )
-        for values, gains in zip((first + second) / 2, rewards)
-    ]
+    possible = [span_of(network, gains, lasting, 1, 1 / window) for gains in rewards]
+    runs = np.ones(len(spans))
+    return [mean_of(x, runs, span, level, walkers, is_class_rare) for x, span in zip(averages, possible)]
+
+
+def _settled_averages(walkers: Walkers, spans: Array, rewards: Sequence[Gains]) -> tuple[Array, float]:
+    """By reward and walker, the average over a window that passes the tests; and the shortest window."""
+    random, size = walkers.random, len(spans)
+    for gap, batch, most_correlation in ((_gap(walkers, spans), 0.13, 0.25), (1.2, 0.35, 0.6)):
+        # Random lengths keep a periodic system from being seen always in one phase.
+        _run_for(walkers, spans * (gap + 0.005 * random.standard_gamma(9, size)), [])
+        lengths = spans * batch * random.uniform(0.92, 1.08, (_BATCHES, size))
+        earned = np.stack([_run_for(walkers, length, rewards) for length in lengths], axis=1)
+        groups = np.unique(walkers.network.classes[walkers.state], return_inverse=True)[1]
+        if all(_is_settled(batches / lengths, groups, most_correlation) for batches in earned):
+            windows = lengths.sum(axis=0)
+            return earned.sum(axis=1) / windows, float(windows.min())
+    raise TooShort(f"the runs were too short for {_PURPOSE}")
+
+
+def _is_settled(batches: Array, groups: Array, most_correlation: float) -> bool:
+    """The averages must not drift, and each walker must forget its past, and so its start, soon enough."""
+    rounding = 1e-11 * np.abs(batches).mean()
+    drift = batches[_BATCHES // 2 :].mean(axis=0) - batches[: _BATCHES // 2].mean(axis=0)
+    if abs(drift.mean()) > _DRIFT * drift.std() / np.sqrt(len(drift)) + rounding:
+        return False
+    centred = batches - (np.bincount(groups, batches.mean(axis=0)) / np.bincount(groups))[groups]
+    return bool((centred[1:] * centred[:-1]).mean() <= most_correlation * (centred**2).mean() + rounding**2)
 
 
 def _enter_classes(walkers: Walkers) -> None:

@@ -42,14 +42,14 @@ def span_of(network: Network, gains: Gains, where: Array, time: float, per_event
 
 
 def half_widths(influence: Array, level: float) -> tuple[float, float]:
-    """Below and above: Student's limits, each widened as the exact limit of a Poisson count is."""
+    """Below and above: Student's limits, each widened by the size of the large observations on its side."""
     size, largest = len(influence), float(np.abs(influence).max())
     if not largest:
         return 0.0, 0.0
     scaled = influence / largest
     z, squares = -NormalDist().inv_cdf((1 - level) / 2), float(scaled @ scaled)
     usual = z * (1 + (z**2 + 1) / (4 * size)) * math.sqrt(squares * size / (size - 1))
-    below, above = ((z**2 + 2) / 3 * float((np.maximum(side, 0) ** 3).sum()) for side in (-scaled, scaled))
+    below, above = ((z**2 + 2) / 2 * float((np.maximum(side, 0) ** 3).sum()) for side in (-scaled, scaled))
     return largest * (usual + below / squares), largest * (usual + above / squares)
 
 

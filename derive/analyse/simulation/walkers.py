@@ -12,7 +12,7 @@ from derive.analyse.simulation.samplers import Array
 from derive.errors import Refusal
 
 IDLE = -1.0  # as a time limit: take no step
-_OVERRUN = 5  # how far past the planned steps the runs that have begun may go
+_OVERRUN = 6  # how far past the planned steps the runs that have begun may go
 
 
 class TooShort(Refusal):

@@ -1,0 +1,148 @@
+import csv
+import io
+import math
+
+import numpy as np
+import pytest
+from analysis_support import UNIT, model_of
+from support import run, run_json
+
+import derive
+from derive.analyse.figures import paper_figures
+from derive.analyse.plot import rendered
+from derive.api.analysis import plot, sweep
+from derive.errors import ModelWarning
+
+MODEL = derive.Model(model_of(UNIT))
+PAIR = ["preparation_time", "--set", "mu=1", "--set", "gamma=2"]
+
+
+def rows_of(*arguments):
+    result = run("eval", *arguments)
+    assert result.exit_code == 0, result.stderr
+    return list(csv.reader(io.StringIO(result.stdout)))
+
+
+def test_a_sweep_gives_what_eval_gives_at_each_point():
+    header, *rows = rows_of("active_parallel", "--sweep", "δ=0.1:0.3:3")
+    assert header == ["delta", "availability", "MTSF", "busy_period", "profit"]
+    assert [row[0] for row in rows] == ["0.1", "0.2", "0.3"]
+    for value, *cells in rows:
+        assert [*map(float, cells)] == [
+            *run_json("eval", "active_parallel", "--set", f"delta={value}").values()
+        ]
+
+
+def test_grids_logs_lists_constants_and_fractions():
+    rows = rows_of(*PAIR, "-m", "n*lambda", "--sweep", "n=2,3", "--sweep", "lambda=1e-2:1:3:log", "--exact")
+    assert [row[2] for row in rows[1:]] == ["1/50", "1/5", "2", "3/100", "3/10", "3"]
+    found = run_json("eval", *PAIR, "-m", "MTSF", "--const", "n=1", "--sweep", "lambda=0:1/2:2")
+    assert found == {"lambda": [0, 0.5], "MTSF": ["inf", 2]}
+
+
+def test_an_undefined_cell_stays_empty_and_is_warned_of():
+    result = run("eval", *PAIR, "-m", "mean_down_time", "-m", "availability", "--sweep", "lambda=0,1")
+    assert result.stdout.splitlines()[1] == "0,,1.0" and "undefined at 1 of 2" in result.stderr
+
+
+def test_headings_stay_text_in_a_spreadsheet(tmp_path):
+    measures = ["-m", "-MTSF", "-m", " +MTSF", "-m", "survival(not up,\n 1)"]
+    assert run("eval", *PAIR, *measures, "--sweep", "lambda=1", "-o", tmp_path / "a.csv").exit_code == 0
+    header, row = csv.reader((tmp_path / "a.csv").read_text().splitlines())
+    assert header == ["lambda", "'-MTSF", "'+MTSF", "survival(not up, 1)"] and float(row[1]) < 0
+
+
+@pytest.mark.parametrize(
+    ("spec", "status", "words"),
+    [
+        ("lambda=0:1", 2, "not a range"),
+        ("lambda=0:1:0.1", 2, "number of points"),
+        ("lambda=0:1:5:log", 2, "positive ends"),
+        ("lambda=1,,2", 2, "missing"),
+        ("lambda=a:1:3", 2, "expected a number"),
+        ("lambda=1:-1:3", 2, "(at lambda = -1)"),
+        ("lamda=1,2", 2, "Did you mean 'lambda'"),
+        ("mu=1,2", 2, "cannot have another value"),
+        ("n=1:2:3", 2, "whole numbers"),
+        ("lambda=0:1:1e12", 3, "limit"),
+    ],
+)
+def test_a_bad_sweep_leaves_the_old_file(spec, status, words, tmp_path):
+    (path := tmp_path / "a.csv").write_text("old")
+    result = run("eval", *PAIR, "--sweep", spec, "-o", path)
+    assert (result.exit_code, words in result.stderr, path.read_text()) == (status, True, "old"), (
+        result.stderr
+    )
+
+
+def test_a_sweep_in_python_has_one_axis_for_each_parameter():
+    rates, repairs = np.linspace(0.1, 1, 4), np.array([1, 2, 5])
+    found = sweep(MODEL, "availability", {"lambda": rates, "mu": repairs})
+    assert found == pytest.approx(repairs / (rates[:, None] + repairs), rel=1e-14)
+
+
+def test_a_family_of_curves_in_time_has_its_values_and_labels():
+    figure = plot(MODEL, "reliability", {"t": [2, 0, 1], "lambda": [0.5, 2]}, {"mu": 1})
+    (panel,) = figure.axes
+    assert (panel.get_xlabel(), panel.get_ylabel()) == ("Time, $t$", "Reliability")
+    assert [text.get_text() for text in figure.legends[0].texts] == [r"$\lambda$ = 0.5", r"$\lambda$ = 2"]
+    assert panel.lines[1].get_ydata() == pytest.approx([math.exp(-2 * t) for t in range(3)])
+
+
+def test_points_with_no_value_are_left_out_with_a_warning():
+    with pytest.warns(ModelWarning, match="MTSF is infinite or undefined at 1 of 3"):
+        plot(MODEL, "MTSF", {"lambda": [0, 1, 2]}, {"mu": 1})
+
+
+@pytest.mark.parametrize(
+    "about", [r"$\bad{$ 5% _ \input{x}", r"a \$ b $ c", "ends in \\", "</text> 故障 \\x01"]
+)
+def test_a_description_stays_text(about):
+    text = UNIT.replace("failure rate", f"{{about: '{about}', latex: '\\check{{\\ell}}_\\text{{a}}'}}")
+    figure = plot(derive.Model(model_of(text)), "MTSF", {"lambda": [1, 2]}, {"mu": 1})
+    assert rendered(figure, "png", 30).startswith(b"\x89PNG")
+    assert figure.axes[0].xaxis.label.get_window_extent().width > len(about)
+
+
+@pytest.mark.parametrize(("kind", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_each_format_gives_the_same_bytes_again(kind, start, tmp_path):
+    for name in "ab":
+        run("plot", *PAIR, "-m", "MTSF", "--sweep", "lambda=0.1:1:3", "-o", tmp_path / f"{name}.{kind}")
+    first, second = (path.read_bytes() for path in tmp_path.iterdir())
+    assert first.startswith(start) and first == second
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["-m", "MTSF"], "nothing runs along x"),
+        (["--sweep", "eta=1:2:3", "-o", "a.gif"], ".png, .svg or .pdf"),
+        (["--sweep", "eta=1"], "at least two values"),
+        (["--sweep", "eta=1,2", "--sweep", "delta=0:1:50"], "50 curves"),
+        (["-o", "a.png"], "Name a folder"),
+    ],
+)
+def test_bad_plots(options, words):
+    result = run("plot", "active_parallel", *options)
+    assert (result.exit_code, words in result.stderr) == (2, True), result.stderr
+
+
+def test_a_paper_has_the_figures_whose_values_it_states(tmp_path):
+    result = run("plot", "two_phase_repair", "-o", tmp_path, "--format", "svg")
+    assert [path.name for path in tmp_path.iterdir()] == ["figure_02.svg"]
+    assert "no value for C1, C2, C3" in result.stderr
+    assert list(paper_figures("preparation_time").files) == ["figure_02.png", "figure_03.png"]
+
+
+def test_each_figure_of_a_paper_is_drawn_at_its_own_values(monkeypatch):
+    drawn = []
+    monkeypatch.setattr("derive.analyse.figures.rendered", lambda figure, *_: drawn.append(figure.axes[0]))
+    assert len(paper_figures("active_parallel").files) == 15
+    assert np.interp(0.5, *drawn[6].lines[0].get_data()) == pytest.approx(0.7802536221456)  # figure 9
+    assert drawn[3].lines[0].get_ydata().max() < 0.05  # figure 6 has alpha2 = 0.01
+
+
+def test_the_values_that_a_paper_lacks_can_be_given():
+    assert list(paper_figures("triple_priority").lacking) == ["2", "3", "4", "5"]
+    found = paper_figures("sugar_mill", values={"λ2": "0.1", "lambda": "2", "mu": "0.25"})
+    assert list(found.files) == ["figure_03.png"] and found.lacking["2"].parameters == ("lambda1", "alpha")
