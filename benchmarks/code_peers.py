@@ -15,6 +15,8 @@ from derive.model.model import StateModel
 
 Array = Any
 
+_MOST_IN_ONE_FUNCTION = 20_000  # operations; past this, gcc -O2 takes many minutes
+
 
 @contextmanager
 def _deep_recursion() -> Iterator[None]:
@@ -47,15 +49,40 @@ class Expanded:
 
     def c_source(self, name: str) -> str:
         """A function and a loop over arrays, with the signatures of ours."""
-        printer = _Doubles()
-        body = "".join(f"const double {x} = {printer.doprint(value)};\n" for x, value in self.steps)
-        return (
-            "#include <math.h>\n#include <stddef.h>\n"
-            f"double {name}({', '.join(f'double {p}' for p in self.symbols)})\n"
-            f"{{\n{body}return {printer.doprint(self.reduced)};\n}}\n"
-            f"void {name}_batch(size_t n, {', '.join(f'const double *{p}' for p in self.symbols)}, double *out)\n"
-            f"{{ for (size_t i = 0; i < n; i++) out[i] = {name}({', '.join(f'{p}[i]' for p in self.symbols)}); }}\n"
+        scalars, arrays = (
+            ", ".join(f"{kind}{p}" for p in self.symbols) for kind in ("double ", "const double *")
         )
+        before, body = (
+            self._in_pieces() if sympy.count_ops(self.reduced) > _MOST_IN_ONE_FUNCTION else self._whole()
+        )
+        return (
+            f"#include <math.h>\n#include <stddef.h>\n{before}double {name}({scalars})\n{{\n{body}}}\n"
+            f"void {name}_batch(size_t n, {arrays}, double *out) {{ for (size_t i = 0; i < n; i++) "
+            f"out[i] = {name}({', '.join(f'{p}[i]' for p in self.symbols)}); }}\n"
+        )
+
+    def _whole(self) -> tuple[str, str]:
+        body = "".join(f"const double {x} = {_c_text(value)};\n" for x, value in self.steps)
+        return "", f"{body}return {_c_text(self.reduced)};\n"
+
+    def _in_pieces(self) -> tuple[str, str]:
+        """The same operations in several functions, with the subexpressions in memory."""
+        kept = {p: sympy.Symbol(f"kept_{p}") for p in self.symbols}
+        lines = [f"{x} = {_c_text(value.xreplace(kept))};" for x, value in self.steps]
+        for total, part in zip(("top", "bottom"), sympy.fraction(self.reduced.xreplace(kept))):
+            terms = [_c_text(term) for term in sympy.Add.make_args(part)]
+            lines += [f"{total} += {' + '.join(terms[i : i + 8])};" for i in range(0, len(terms), 8)]
+        variables = ", ".join(map(str, [*kept.values(), *(x for x, _ in self.steps), "top", "bottom"]))
+        pieces = {f"piece{i}": "\n".join(lines[i : i + 100]) for i in range(0, len(lines), 100)}
+        before = "".join(
+            f"__attribute__((noinline)) static void {f}(void) {{\n{x}}}\n" for f, x in pieces.items()
+        )
+        body = "".join(f"{kept[p]} = {p};\n" for p in self.symbols) + "".join(f"{f}();\n" for f in pieces)
+        return f"static double {variables};\n{before}", f"top = bottom = 0;\n{body}return top/bottom;\n"
+
+
+def _c_text(expr: Any) -> str:
+    return str(_Doubles({"order": "none"}).doprint(expr))
 
 
 class _Doubles(C99CodePrinter):  # type: ignore[misc]

@@ -11,6 +11,7 @@ from code_support import BACKENDS, close, generated, load, log_uniform, precise,
 from support import REFERENCE_CASES
 
 from derive.emit.code.compiling import compile_measure
+from derive.errors import Refusal
 from derive.model.values import with_values
 
 pytestmark = pytest.mark.parametrize("backend", BACKENDS)
@@ -129,6 +130,27 @@ def test_functions_of_time_on_stiff_models(backend):
     no_repair = {"lambda": 0.5, "mu": 0.0, "gamma": 0.0, "t": 100.0}
     assert run("reliability", no_repair) == close(-math.expm1(3 * math.log1p(-math.exp(-50))), 1e-10)
     assert math.isnan(run("reliability", no_repair | {"t": -1.0}))
+
+
+def test_derivatives_of_measures_in_time(backend):
+    model, values = (
+        load("two_classes", {"n": 1}),
+        {"lambda1": 1e-7, "lambda2": 0.2, "mu1": 1.0, "mu2": 3.0, "t": 0.5},
+    )
+    measures = ["-diff(reliability, t)/reliability", "diff(probability(up, t^2), t)"]
+    run = generated(model, measures, backend)
+    for measure in measures:
+        assert run(measure, values) == close(precise(model, measure, values), 1e-10)
+    with pytest.raises(Refusal, match="by the rate parameter lambda1"):
+        generated(model, ["diff(reliability, lambda1)"], backend)
+
+
+def test_derivatives_of_accumulated_rewards(tmp_path, backend):
+    model, values = written(tmp_path, COVERAGE), {"lambda": 0.1, "mu": 1.0, "c": 0.9, "gain": -3.0, "t": 2.0}
+    measures = [f"diff(accumulated(gain^2*up + 1, t), {name})" for name in ("gain", "t")]
+    run = generated(model, measures, backend)
+    for measure in measures:
+        assert run(measure, values) == close(precise(model, measure, values), 1e-12)
 
 
 def test_functions_of_measures(backend):

@@ -36,7 +36,7 @@ class Arithmetic(NamedTuple):
 
 
 def is_wide(expr: Expr) -> bool:
-    """Whether the value may lie outside the range of doubles, so that it comes with an exponent of its own."""
+    """Whether the value may lie outside the range of doubles, and so comes with its own exponent."""
     if expr.op is Op.NUMBER:
         return bool(expr.data) and not 1 / _LARGEST_LITERAL < abs(expr.data) < _LARGEST_LITERAL
     return is_call(expr, "passage")
@@ -123,7 +123,7 @@ class _Builder:
         return reduce(lambda left, right: self.step(op, left, right), operands)
 
     def sum(self, terms: list[tuple[int, bool]]) -> tuple[int, bool]:
-        # Earlier values go first: partial sums of the inputs then recur, and the late ones are not waited for.
+        # Earlier values go first: sums of the inputs then recur, and late values are not waited for.
         added, taken = (sorted(term for term, sign in terms if sign is wanted) for wanted in (False, True))
         if added and taken:
             return self.step("-", self.chain("+", added), self.chain("+", taken)), False

@@ -18,7 +18,7 @@ from derive.emit.rendering import render
 Definition = dict[str, Any]
 
 _INDENT = "    "
-_LONGEST_COMPILED = 4000  # operations; a compiler takes too long over more, so they stay in a table
+_LONGEST_COMPILED = 3000  # operations; a compiler takes too long over more, so they stay in a table
 
 
 class CModule:
@@ -139,6 +139,7 @@ class CModule:
     def _kernel(self, suffix: str, kernel: Kernel, inputs: list[str]) -> Definition:
         program, table = kernel.program, table_of(kernel.program)
         rows = (f"{{'{op}', {target}, {left}, {right}}}" for op, target, left, right in table.rows)
+        sizes = len(inputs), len(program.numbers), len(table.rows), len(table.outputs)
         return {
             "suffix": suffix,
             "signature": listed(
@@ -148,7 +149,7 @@ class CModule:
             "steps": listed("{", rows, "}") if table.rows else None,
             "numbers": listed("{", map(repr, program.numbers), "}") if program.numbers else None,
             "outputs": listed("{", map(str, table.outputs), "}"),
-            "sizes": f"{len(inputs)}, {len(program.numbers)}, {len(table.rows)}, {len(table.outputs)}, {table.registers}",
+            "sizes": ", ".join(map(str, [*sizes, table.registers])),
         }
 
     def _straight(self, kernel: Kernel, inputs: list[str]) -> list[str]:

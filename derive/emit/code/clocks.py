@@ -19,7 +19,7 @@ GAUSS_SIZES = (2, 4, 8, 16)
 
 
 class Recipe(NamedTuple):
-    """Either the logarithm itself in x and k, or log T and the log density of a variable u on the real line."""
+    """Either the logarithm itself in x and k, or log T and the log density of a real variable u."""
 
     family: str
     arguments: list[str]
@@ -107,7 +107,7 @@ def _as_passage(current: Expr) -> Expr:
 
 
 def _without_cancelling(node: Expr) -> Expr:
-    """The smaller eigenvalue of a cycle, u - v sqrt(d), as a quotient, which rounding cannot make negative."""
+    """The smaller eigenvalue of a cycle, u - v sqrt(d), as a quotient that cannot round below zero."""
     roots = _square_roots([node])
     if len(roots) != 1:
         return node

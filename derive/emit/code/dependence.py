@@ -10,12 +10,13 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
 from derive.algebra.expression import Expr, Op, Undefined, walk
-from derive.algebra.functions import GENERAL, call, is_call
+from derive.algebra.functions import GENERAL
 from derive.algebra.polynomials import is_atom
 from derive.algebra.transforms import spell_out
+from derive.emit.code.in_time import Transformed
 from derive.model.model import StateModel
-from derive.model.queries import AtTime, holds_time
-from derive.solve.program import DISCOUNT, Program
+from derive.model.queries import holds_time
+from derive.solve.program import DISCOUNT
 
 _PRIME = 2**89 - 1
 
@@ -31,16 +32,6 @@ def _name(current: Expr) -> str | None:
     return current.data if current.op is Op.SYMBOL and current is not DISCOUNT else None
 
 
-class _Transformed(Program):
-    """A function of time depends on just what its Laplace transform does, and on the time."""
-
-    def at_time(self, query: AtTime) -> Expr:
-        value = super().at_time(query)
-        if not is_call(value, "transient"):
-            return value
-        return call("inverse", self.discounted(query.reward, query.stop, DISCOUNT), self.time_of(query))
-
-
 class Dependence:
     def __init__(self, model: StateModel) -> None:
         self._model = model
@@ -52,7 +43,7 @@ class Dependence:
     def of(self, measure: Expr, recorded: Expr) -> set[str]:
         """`recorded` is the program for `measure`."""
         if holds_time(measure):
-            recorded = _Transformed(self._model).answer([measure])[0]
+            recorded = Transformed(self._model).answer([measure])[0]
         order = walk([spell_out(recorded) if self._model.clocks else recorded])
         for current in order:
             if current not in self._values:

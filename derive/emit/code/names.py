@@ -11,7 +11,7 @@ _WIDTH = 100
 _WORDS = {"->": "to", ">=": "ge", "<=": "le", "==": "eq", "!=": "ne", "**": "power", "^": "power"}
 _WORDS |= {">": "gt", "<": "lt", "+": "plus", "-": "minus", "*": "times", "/": "over"}
 
-# A function of one of these names would hide what the module itself uses. The list is fixed, as signatures are.
+# A function so named would hide what the module itself uses. Like signatures, the list must never change.
 _PYTHON_GLOBALS = """
 abs all any bool dict enumerate evaluate float int isinstance iter len list map max min next object pow range
 reversed round set slice sorted str sum tuple type zip FloatingPointError OverflowError TypeError ValueError
@@ -26,7 +26,8 @@ int long mutable namespace new noexcept not not_eq nullptr operator or or_eq pri
 reinterpret_cast requires restrict return short signed sizeof static static_assert static_cast struct switch
 template this thread_local throw true try typedef typeid typename typeof typeof_unqual union unsigned using
 virtual void volatile wchar_t while xor xor_eq
-complex errno i386 imaginary linux math_errhandling noreturn size_t stderr stdin stdout sun unix far near small
+complex errno i386 imaginary linux math_errhandling noreturn size_t stderr stdin stdout
+far near small sun unix
 ceil cos cosh erfc exp fabs floor fmax fmin gamma isnan j0 j1 jn log log1p pow sin sinh sqrt tgamma y0 y1 yn
 aligned_alloc at_quick_exit double_t float_t div_t ldiv_t lldiv_t ptrdiff_t quick_exit
 block i j margin margins n out results
@@ -35,7 +36,7 @@ _C_MACROS = re.compile(r"I|[A-Z][A-Z_]{2,}|(M|FP|DBL|FLT)_[A-Z0-9_]*[A-Z0-9]|(dv
 
 
 def legal(text: str) -> str:
-    """An identifier that begins with a letter. Names with a leading underscore are the generated code's own."""
+    """An identifier that begins with a letter. A leading underscore marks the generated code's own names."""
     name = re.sub("[^A-Za-z0-9_]", "_", spelled(text))
     return name if name[:1].isalpha() else f"x{name}"
 

@@ -20,7 +20,6 @@ from derive.errors import ModelWarning, Refusal
 from derive.model.measures import DEFAULT_MEASURES, measure_names, usual_measures
 from derive.model.model import StateModel
 
-
 _LEAST_OVERLAP = 0.6
 
 
@@ -158,8 +157,8 @@ class Plan:
             return "the time" if name == "t" else "the variable of the Laplace transform"
         orders = [len(p.args) - 2 for p in self.calls("passage") if p.args[0].data[0] == name]
         return (
-            f"a function: {shown}(x, k) is the k-th derivative of the clock's transform E[exp(-xT)], for x >= 0 "
-            f"and k up to {max(orders, default=0)}. So {shown}(0, 1) is minus the mean."
+            f"a function: {shown}(x, k) is the k-th derivative of the clock's transform E[exp(-xT)], "
+            f"for x >= 0 and k up to {max(orders, default=0)}. So {shown}(0, 1) is minus the mean."
         )
 
     def about(self, function: Function) -> list[str]:

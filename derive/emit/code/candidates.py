@@ -1,0 +1,130 @@
+"""Programs that compete for a measure, and the search for one in lowest terms."""
+
+from collections.abc import Hashable, Sequence
+from contextlib import AbstractContextManager, suppress
+from typing import NamedTuple
+
+from derive.algebra.budget import OverBudget
+from derive.algebra.distributions import phases_of
+from derive.algebra.expression import (
+    ONE,
+    Expr,
+    Op,
+    add,
+    leaf,
+    replace,
+    walk,
+    without_names,
+)
+from derive.algebra.functions import is_call
+from derive.algebra.polynomials import Ratio, is_held
+from derive.bounds import limit, limits
+from derive.emit.code.arithmetic import cost_of
+from derive.emit.code.clocks import in_passages
+from derive.emit.code.economies import economised
+from derive.emit.code.horner import has_one_sign, horner
+from derive.emit.code.in_time import rewards_of
+from derive.errors import Refusal
+from derive.model.model import StateModel
+from derive.model.queries import Derivative, LongRun, Query, Step, Total, Variance, holds_time, queries_in
+from derive.solve.symbolic import Solver
+
+ELIMINATION, HORNER = "state elimination", "Horner's rule"
+
+_BUDGET_FOR_SLOPES, _MOST_TERMS_FOR_SLOPES = 30, 50_000
+_TRANSITIONS_PER_BUDGET = 25
+
+
+class Candidate(NamedTuple):
+    subtracts: bool
+    cost: int
+    method: str
+    expr: Expr
+
+
+class Expander:
+    def __init__(self, model: StateModel, measures: Sequence[Expr]) -> None:
+        self.model, self._solver = model, Solver(model, may_nest=False)
+        self._horner: dict[Expr, Expr] = {}
+        self._too_large: list[set[Hashable]] = []  # sets of chains that cannot all be expanded
+        # One exact solution serves all the long-run measures.
+        measures = [measure for measure in measures if self._may_expand(measure)]
+        queries = [leaf(query) for query in queries_in(*measures) if isinstance(query, LongRun)]
+        with self._budget(any(map(has_slopes, measures))), suppress(Refusal):
+            self._closed(add(*queries))
+
+    def best(self, measure: Expr) -> Candidate | None:
+        """The measure over its queries in lowest terms, or as one ratio, if that is small and stable."""
+        if not self._may_expand(measure):
+            return None
+        is_slope, size, found = has_slopes(measure), len(self.model.transitions), []
+        with self._budget(is_slope), suppress(Refusal):
+            closed = without_names(self._closed(measure))
+            for form in dict.fromkeys([self._solver.lowest(closed), closed]):
+                ratios: dict[Expr, Ratio] = {node: node.data for node in walk([form]) if is_held(node)}
+                parts = [part for ratio in ratios.values() for part in (ratio.numerator, ratio.denominator)]
+                most_terms = _MOST_TERMS_FOR_SLOPES if is_slope else 100 + 10 * size
+                if sum(map(len, parts)) > most_terms:
+                    continue
+                if is_slope or all(map(has_one_sign, parts)):
+                    self._horner |= {n: horner(ratio) for n, ratio in ratios.items() if n not in self._horner}
+                    found.append(candidate(in_passages(replace(form, self._horner)), HORNER))
+        return found[0] if found and is_slope else min(found, key=lambda c: c[:2], default=None)
+
+    def _may_expand(self, measure: Expr) -> bool:
+        """Other clocks, and functions of time, give forms that cancel."""
+        return not holds_time(measure) and all(map(phases_of, self.model.clocks.values()))
+
+    def _budget(self, is_slope: bool) -> AbstractContextManager[None]:
+        budget = 1 + len(self.model.transitions) // _TRANSITIONS_PER_BUDGET + _BUDGET_FOR_SLOPES * is_slope
+        return limits(budget=min(budget, limit("budget")))
+
+    def _closed(self, measure: Expr) -> Expr:
+        """The measure with its queries in lowest terms. A chain that was too much work is not tried again."""
+        chains = set(map(_chain_of, queries_in(measure)))
+        if any(failed <= chains for failed in self._too_large):
+            raise Refusal("expanding is too much work")
+        try:
+            return self._solver.closed(measure)
+        except OverBudget:
+            self._too_large.append(chains)
+            raise
+
+
+def _chain_of(query: Query) -> Hashable:
+    return None if isinstance(query, LongRun) else query.until if isinstance(query, Total) else query
+
+
+def has_slopes(measure: Expr) -> bool:
+    """A recorded derivative subtracts terms that lowest terms cancel exactly."""
+    return any(
+        isinstance(query, Derivative | Variance) or (isinstance(query, Step) and query.timed)
+        for query in queries_in(measure)
+    )
+
+
+def candidate(expr: Expr, method: str) -> Candidate:
+    nodes = walk([expr])
+    if (cheaper := economised(nodes)) is not expr:
+        nodes = walk([cheaper])
+    return Candidate(_subtracts(nodes), cost_of(nodes), method, cheaper)
+
+
+def _subtracts(nodes: Sequence[Expr]) -> bool:
+    """Whether a sum may cancel. 1 - p does not count: it is exact where it is small."""
+    negative: set[Expr] = set()
+    for current in nodes:
+        if current.op is Op.NUMBER and current.data < 0:
+            negative.add(current)
+        elif is_call(current, "transient"):
+            signs = {reward in negative for reward in rewards_of(current)}
+            if len(signs) > 1:
+                return True
+            negative.update([current] * signs.pop())
+        elif current.op in (Op.ADD, Op.MUL, Op.DIV) and not negative.isdisjoint(current.args):
+            count = sum(arg in negative for arg in current.args)
+            if current.op is not Op.ADD or count == len(current.args):
+                negative.update([current] * (current.op is Op.ADD or count % 2))
+            elif [(-arg).op for arg in current.args if arg is not ONE] != [Op.SYMBOL]:
+                return True
+    return False
