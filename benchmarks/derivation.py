@@ -59,6 +59,11 @@ def storm_best(case: Case, name: str, cap: float) -> Measured | None:
     return min(filter(None, alone), default=None)
 
 
+def yardstick_seconds(cap: float) -> float:
+    found = storm_best(YARDSTICK, "availability", cap)
+    return found.seconds if found else cap
+
+
 def rows(cap: float) -> Iterator[Row]:
     failed: set[tuple[str, str, str]] = set()
     for case in CASES:
@@ -86,7 +91,8 @@ def _check(row: Row) -> None:
 def report(cap: float) -> float:
     """Prints the table, and gives T."""
     print(
-        "| model | measure | terms of N, D | derive (s) | in T | MB | Storm (s) | MB | ratio | SymPy (s) | ratio |"
+        "| model | measure | terms of N, D | derive (s) | in T | MB "
+        "| Storm (s) | MB | ratio | SymPy (s) | ratio |"
     )
     print("| --- | --- |" + " ---: |" * 9)
     yardstick, ratios = 0.0, []
@@ -111,6 +117,7 @@ def report(cap: float) -> float:
     print(f"\nT = {yardstick:.2f} s. All answers agree.", end=" ")
     print(f"On the {len(ratios)} cases where Storm takes {_SLOW} s or more and finishes, derive is", end=" ")
     print(
-        f"{statistics.geometric_mean(ratios):.0f} times faster in geometric mean, and at least {min(ratios):.0f} times."
+        f"{statistics.geometric_mean(ratios):.0f} times faster in geometric mean, "
+        f"and at least {min(ratios):.0f} times."
     )
     return yardstick

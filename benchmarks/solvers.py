@@ -1,4 +1,4 @@
-"""The three solvers as trials. Each answer is the exact value at the sample point, to check that they agree."""
+"""The three solvers as trials. Each answers with its exact value at the sample point."""
 
 import tempfile
 from collections.abc import Callable

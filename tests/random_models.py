@@ -13,7 +13,7 @@ POINT = {name: Fraction(3 + 5 * i, 7 + 2 * i * i) for i, name in enumerate(NAMES
 
 
 def random_graph(seed, size=None, names=3, density=0.3, connected=False):
-    """May have unreachable states, absorbing states, several closed classes, self-loops and parallel edges."""
+    """May have unreachable and absorbing states, several closed classes, self-loops and parallel edges."""
     draw = random.Random(seed)
     size = size or draw.randint(2, 7)
     graph = nx.MultiDiGraph()

@@ -266,7 +266,7 @@ def test_derivatives_by_a_clocks_own_parameter(distribution):
 
 
 def test_a_fast_cycle_under_a_long_clock(tmp_path):
-    """The chance of staying in the cycle is about exp(-3800), which takes thousands of bits to tell from 0."""
+    """The chance of staying in the cycle is about exp(-3800), which takes 5,000 bits to tell from 0."""
     text = "parameters: [r]\nclocks: {g: deterministic(1)}\nstates: {A: [up], B: [up], C: []}\ninitial: A\n"
     text += "transitions: [A -> B: r, B -> A: r, B -> C: r, A -> A: g, B -> A: g, C -> A: g]"
     assert derive.load(write(tmp_path, text)).evaluate("availability", {"r": 1e4}) == pytest.approx(

@@ -19,7 +19,7 @@ class Family:
     moment: Callable[..., Expr]  # (k, ...) -> E[T^k]
     transform: Callable[..., Expr] | None = None  # (x, ...) -> g*(x) for x > 0
     phases: Callable[..., Mixture | None] = lambda *arguments: None
-    # A family with no transform is integrated instead, which takes all three. The last two also give derivatives.
+    # A family with no transform is integrated, which takes all three. The last two also give derivatives.
     log_density: Callable[..., Expr] | None = None  # (u, ...) -> log of the density of log T at u
     log_scale: Callable[..., Expr] | None = None  # a shift of log T that alone holds the scale
     log_spread: Callable[..., Expr] | None = None  # the width of log T

@@ -22,7 +22,7 @@ _FACTORING_WORK = 3_000_000
 
 
 def eigenvalues(matrix: Sequence[Sequence[Expr]], ranges: Mapping[str, str]) -> list[Expr] | None:
-    """Each as often as it occurs, for a matrix with no positive entry off its diagonal. None without a closed form."""
+    """With repeats, of a matrix with no positive entry off its diagonal. None without a closed form."""
     size, meter = len(matrix), Meter()
     shifted = [
         entry - (_VARIABLE if i == j else ZERO) for i, row in enumerate(matrix) for j, entry in enumerate(row)

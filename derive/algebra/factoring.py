@@ -1,4 +1,4 @@
-"""Factoring that is quick on irreducible polynomials. flint's own can take minutes on those of high degree."""
+"""Factoring that is quick on irreducible polynomials. flint's own can take minutes at high degree."""
 
 import random
 
@@ -12,7 +12,7 @@ _HIGHEST_DEGREE_TO_TEST = 400
 
 
 def factorize(polynomial: Polynomial, most_work: float) -> tuple[int, Factors]:
-    """A constant and square-free factors. One whose terms times squared degree pass `most_work` stays whole."""
+    """A constant and square-free factors. One whose terms * degree**2 pass `most_work` stays whole."""
     constant, coarse = polynomial.factor_squarefree()
     found: Factors = []
     for factor, power in coarse:

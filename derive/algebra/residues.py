@@ -1,4 +1,4 @@
-"""Arithmetic modulo a prime below 2**28 at many points at once, and interpolation from a grid of such points."""
+"""Arithmetic modulo a prime below 2**28 at many points at once, and interpolation from a grid."""
 
 from typing import Any
 

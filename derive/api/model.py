@@ -46,7 +46,7 @@ class Model:
         measures: Mapping[str, str] | None = None,
         name: str | None = None,
     ) -> "Model":
-        """From a networkx graph whose edges carry `rate` (and `event`, `restart`) and whose nodes carry `tags`."""
+        """From a networkx graph: edges carry `rate`, `event` and `restart`, and nodes carry `tags`."""
         about = getattr(graph, "graph", {})
         clocks = about.get("clocks", {}) if clocks is None else clocks
         name = name or str(about.get("name") or "model")
@@ -130,7 +130,7 @@ class Model:
         exact: bool = False,
         digits: int | None = None,
     ) -> Any:
-        """A measure's value with no symbolic work: a float, a Fraction if `exact`, an mpmath number for `digits`."""
+        """A value with no symbolic work: a float, a Fraction if `exact`, an mpmath number for `digits`."""
         return evaluate_measure(
             with_values(self._model, values or {}), bind(self._model, measure), exact, digits
         )
@@ -150,7 +150,8 @@ class Model:
         return [measures] if isinstance(measures, str) else list(measures)
 
     def __repr__(self) -> str:
-        return f"<Model {self.name}: {len(self._model.states):,} states, {len(self._model.transitions):,} transitions>"
+        states, transitions = len(self._model.states), len(self._model.transitions)
+        return f"<Model {self.name}: {states:,} states, {transitions:,} transitions>"
 
     def _repr_svg_(self) -> str | None:
         from derive.emit.diagram.svg import notebook_svg

@@ -57,7 +57,7 @@ class Result:
     def evaluate(
         self, values: Mapping[Any, Any] | None = None, *, exact: bool = False, digits: int | None = None
     ) -> Any:
-        """A float; with `exact` a Fraction; with `digits` an mpmath number. Defaults fill in for missing values."""
+        """A float; with `exact` a Fraction; with `digits` an mpmath number. Defaults fill any gaps."""
         return evaluate_measure(
             with_values(self._solution.model, values or {}), self._solution.measure, exact, digits
         )

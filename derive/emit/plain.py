@@ -13,7 +13,7 @@ from derive.result.solution import NESTED_NOTE, Solution
 def definitions(
     solutions: Sequence[Solution], known: Sequence[Expr] = ()
 ) -> Iterator[tuple[Solution, list[Expr]]]:
-    """Each solution with the parts that it is the first to use. A measure that has its own line is no part."""
+    """Each solution with the parts that it is the first to use. A measure with its own line is no part."""
     seen = set(known)
     own_lines = {solution.measure.data[0] for solution in solutions if solution.measure.op is Op.NAMED}
     for solution in solutions:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from derive.errors import listing
+from derive.model.classes import reachable
 from derive.model.model import StateModel
 
 
@@ -19,13 +20,8 @@ def doubts_about(model: StateModel) -> Iterator[str]:
 
 
 def _unreachable(model: StateModel) -> list[str]:
-    # Importing networkx for this would take longer than solving a small model.
-    successors: list[list[int]] = [[] for _ in model.states]
+    successors: dict[int, list[int]] = {state: [] for state in range(len(model.states))}
     for edge in model.transitions:
         successors[edge.source].append(edge.target)
-    reached, pending = set(model.initial), list(model.initial)
-    while pending:
-        found = set(successors[pending.pop()]) - reached
-        reached |= found
-        pending += found
+    reached = set(reachable(successors, model.initial))
     return [name for state, name in enumerate(model.states) if state not in reached]

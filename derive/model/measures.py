@@ -114,7 +114,7 @@ class MeasureScope(Scope):
         self.sets = StateScope(source, model)
 
     def functions(self) -> Iterable[str]:
-        # A declared name before a bracket is a product; with two arguments, as in p(0, 1), it is still a call.
+        # A declared name before a bracket is a product; with two arguments, as in p(0, 1), it is a call.
         declared = {*self.model.parameters, *self.model.constants, *self.model.variables, *self.extra}
         return (MATH_FUNCTIONS | _SIGNATURES.keys()) - declared
 

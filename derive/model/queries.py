@@ -62,7 +62,7 @@ class Discounted:
 
 @dataclass(frozen=True)
 class Step:
-    """p_ij: from a fresh start in `source`, the chance of next entering `target` through just the states `via`.
+    """p_ij: from a fresh start in `source`, the chance of entering `target` through just the states `via`.
 
     With `timed` it is m_ij: the expected duration of that step, counting 0 when another is taken.
     With `fresh`, an entry into `target` counts only if no clock goes on running.

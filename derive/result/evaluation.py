@@ -12,7 +12,8 @@ from derive.bounds import enforce
 from derive.errors import InputError
 from derive.model.model import StateModel
 from derive.model.values import with_defaults
-from derive.solve.numeric import DOUBLE, exact_value, values
+from derive.solve.in_balls import DOUBLE
+from derive.solve.numeric import exact_value, values
 
 _INVERSION_ERROR = 1e-11  # a larger relative error is worth telling
 
@@ -42,7 +43,7 @@ class Value:
             return mpmath.inf if self.is_infinite else mpmath.mpf(tuple(map(int, self.ball.mid().man_exp())))
 
     def text(self, digits: int) -> str:
-        """At most `digits` digits, and none that is not known. Values beyond the range of a double print too."""
+        """At most `digits` digits, and none that is not known. The range of a double is no limit."""
         if self.is_infinite or self.ball.is_zero():
             return "inf" if self.is_infinite else "0"
         digits = min(digits, max(1, int(0.301 * min(self.ball.rel_accuracy_bits(), 4 * digits + 8))))

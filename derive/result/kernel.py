@@ -68,7 +68,7 @@ class Kernel:
         return self._symbol(free_letter(self.model, "m", "M"), route.step, value)
 
     def earned(self, state: int, reward: Reward, stop: States) -> Expr:
-        """What a step from `state` earns, in the named symbols. Time in each state counts by its own reward."""
+        """What a step from `state` earns, in the named symbols. Each state passed has its own reward."""
         departure, solver, origins = self._step(state, stop)
         gains, counted = dict(reward.states), dict(reward.transitions)
         times = [(state, departure.sojourn), *departure.via_times.items()]

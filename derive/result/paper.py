@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from derive.algebra.budget import Meter, OverBudget
 from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, add, fold, mul, rebuild, replace, symbol
 from derive.algebra.polynomials import Polynomial, Ring, common_denominator, normal
+from derive.model.classes import closed_classes
 from derive.model.model import Reward
 from derive.model.queries import LongRun, States, Total, time_in
 from derive.result.kernel import Departure, Kernel, successors
 from derive.result.naming import free_letter, numbered
 from derive.result.tidy import factors_of
 from derive.solve.chains import Chain
-from derive.solve.classes import closed_classes
 from derive.solve.exact.portfolio import exact_ratios
 from derive.solve.program import recorded_ratios
 

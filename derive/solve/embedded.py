@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from derive.algebra.expression import ONE, ZERO, Expr, add, substitute
 from derive.errors import Refusal, listing
+from derive.model.classes import closed_classes
 from derive.model.model import Reward
 from derive.model.queries import States
-from derive.solve.classes import closed_classes
 from derive.solve.phases import expand_phases
 from derive.solve.process import Process
 from derive.solve.subordinated import CyclicClock, Subordinated

@@ -16,7 +16,7 @@ Ages = tuple[tuple[Expr, Phase], ...]
 
 
 def expand_phases(process: Process, every: bool = False) -> Process:
-    """Expand the clocks with few phases and those that overlap another; with `every`, all that have phases."""
+    """Expand the clocks that have few phases or overlap another; with `every`, all that have phases."""
     clocks = process.clocks()
     if not clocks:
         return process

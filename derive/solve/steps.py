@@ -40,7 +40,7 @@ class Regeneration:
 
     def check(self) -> None:
         for state in sorted(self._never_fresh):
-            cause = f"{self.model.states[state]} is not regenerative: a clock is always running when it is entered"
+            cause = f"{self.model.states[state]} is not regenerative: a clock runs on at every entry to it"
             raise InputError(cause, mend="Take it out of `regenerative`.")
 
     def ends_step(self, origin: int) -> bool:
@@ -66,7 +66,7 @@ class Regeneration:
         start: tuple[int, Position],
         move: Callable[[tuple[int, Position], int], tuple[int, Position] | int],
     ) -> tuple[StateModel, list[tuple[int, Position]], list[int]]:
-        """The model over (state, memory) pairs, with the pair of each state from 2 on and each edge's origin."""
+        """The model over (state, memory) pairs, the pair of each state from 2 on, and each edge's origin."""
         positions, index = [start], {start: 2}
         transitions: list[Transition] = []
         origins = []

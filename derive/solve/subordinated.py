@@ -13,7 +13,7 @@ from derive.algebra.expression import ONE, ZERO, Expr, add
 from derive.algebra.functions import passage
 from derive.algebra.polynomials import normal
 from derive.errors import Refusal, listing
-from derive.solve.classes import components, reachable
+from derive.model.classes import components, reachable
 from derive.solve.process import Process
 
 # state -> exit rates along a path -> the weight of g*'s divided difference at those rates
@@ -107,6 +107,6 @@ class Subordinated:
                 f"clock '{self.clock.data[0]}' runs while the states {names} lead to each other, "
                 "and the eigenvalues of that cycle have no closed form"
             )
-            mend = "`derive eval` gives numbers for rational rates; an erlang or hyperexponential clock gives a formula."
+            mend = "`derive eval` gives numbers for rational rates, and an erlang clock gives a formula."
             raise CyclicClock(cause, mend=mend)
         return [normal(value + shift) for value in values]

@@ -11,7 +11,7 @@ from derive.cli.terminal import say, say_json
     "--form",
     type=click.Choice(["auto", "expanded", "paper", "nested"]),
     default="auto",
-    help="auto: the most readable; expanded: one N/D; paper: in p_ij and sojourn times; nested: step by step.",
+    help="auto: most readable; expanded: one N/D; paper: in p_ij and sojourn times; nested: step by step.",
 )
 @click.option("--latex", is_flag=True, help="Print LaTeX, ready to paste.")
 @json_option

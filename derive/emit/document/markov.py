@@ -10,7 +10,7 @@ from derive.emit.document.letters import Letters
 from derive.emit.document.rates import exponential_rate, total, with_decimals
 from derive.emit.latex import to_latex
 from derive.emit.latex_width import width_of
-from derive.solve.classes import closed_classes
+from derive.model.classes import closed_classes
 
 MOST_EQUATIONS = 70
 _MOST_TERMS = 700

@@ -35,7 +35,7 @@ def product_form(system: System, meter: Meter) -> Sums | None:
 
 
 def in_numbers(system: System, meter: Meter) -> Sums | None:
-    """A system with no parameter, whose weights are simply numbers. None if it is too large to solve densely."""
+    """A system with no parameter, whose weights are numbers. None if it is too large to solve densely."""
     bits = max(int(rate.leading_coefficient()).bit_length() for row in system.rates for rate in row.values())
     cost = len(system) ** 3 * (1 + bits / 4) / 30
     if cost > meter.left:

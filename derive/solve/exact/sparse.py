@@ -30,7 +30,7 @@ def least_fill(pivot: int, row: int, column: int, rows: int, across: int, down: 
 
 
 class SparseElimination:
-    """Row i says: exit rate * x_i = sum of rate * x_j + gains, with x_0 = 0. The last row left holds the sums."""
+    """Row i says exit rate * x_i = sum(rate * x_j) + gains, with x_0 = 0. The last row holds the sums."""
 
     def __init__(self, system: System, rule: Rule, meter: Meter) -> None:
         self.system, self.rule, self.meter = system, rule, meter

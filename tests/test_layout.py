@@ -1,0 +1,82 @@
+"""The shape of the project: the direction of imports, what the wheel holds, and generated/."""
+
+import ast
+import subprocess
+import sys
+import tomllib
+
+import pytest
+from support import ROOT
+
+from derive.api.bundle import paper_bundle
+from derive.papers import paper_names
+
+LAYERS = "errors bounds progress papers syntax algebra model solve result emit analyse verification api cli".split()  # noqa: SIM905
+SOURCES = sorted(path for path in (ROOT / "derive").rglob("*.py") if not path.name.startswith("__"))
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def layer_of(path):
+    return path.relative_to(ROOT / "derive").parts[0].removesuffix(".py")
+
+
+def test_imports_point_one_way():
+    backward = [
+        (path.name, name)
+        for path in SOURCES
+        for name in imports_of(path)
+        if name[0] == "derive" and LAYERS.index(name[1]) > LAYERS.index(layer_of(path))
+    ]
+    assert backward == []
+
+
+def test_only_algebra_imports_flint():
+    assert {layer_of(path) for path in SOURCES for name in imports_of(path) if name[0] == "flint"} == {
+        "algebra"
+    }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["--help"], {"flint", "lark", "sympy"}),
+        (["solve", "active_parallel"], {"networkx", "numpy", "sympy"}),
+    ],
+)
+def test_commands_import_only_what_they_need(arguments, unwanted):
+    command = [sys.executable, "-X", "importtime", "-m", "derive", *arguments]
+    trace = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in trace.splitlines()}
+    assert "click" in imported
+    assert not imported & unwanted
+
+
+def test_the_wheel_would_hold_every_file():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+    shipped = set()
+    for package in settings["packages"]:
+        folder = ROOT / settings["package-dir"].get(package, package.replace(".", "/"))
+        shipped |= {
+            p
+            for pattern in ["*.py", *settings["package-data"].get(package, [])]
+            for p in folder.glob(pattern)
+        }
+    present = {
+        path for top in settings["package-dir"].values() for path in (ROOT / top).rglob("*") if path.is_file()
+    }
+    assert {path for path in present - shipped if path.suffix not in (".pyc", ".png")} == set()
+
+
+@pytest.mark.parametrize("paper", paper_names())
+def test_generated_is_fresh(paper):
+    files = paper_bundle(paper).files
+    committed = {path.name: path.read_bytes().decode() for path in (ROOT / "generated").glob(f"{paper}*")}
+    stale = sorted(name for name in {*files, *committed} if files.get(name) != committed.get(name))
+    assert not stale, "run `make run` and commit generated/"

@@ -1,0 +1,48 @@
+import re
+
+import pytest
+from manual import mismatches
+from support import ROOT, needs, run
+
+import derive
+from derive.cli.main import cli
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        pytest.param("docs/tutorial.md", marks=needs("cc")),
+        *(f"docs/{name}.md" for name in ("gallery", "commands", "python", "method")),
+    ],
+)
+def test_the_examples_give_what_is_shown(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert re.search("```(console|pycon)", text_of(page))
+    assert list(mismatches(text_of(page))) == []
+
+
+def test_the_readme_shows_the_diagram_of_its_model(tmp_path):
+    (tmp_path / "standby.yaml").write_text(re.search("```yaml\n(.*?)```", text_of("README.md"), re.DOTALL)[1])
+    assert run("draw", tmp_path / "standby.yaml").stdout.strip() == text_of("docs/standby.svg").strip()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", text_of(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE) if anchor else []
+        assert not anchor or anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_every_page_command_and_public_name_is_listed():
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of("README.md")] == []
+    assert [name for name in cli.list_commands(None) if f"`{name}" not in text_of("docs/commands.md")] == []
+    assert [name for name in derive.__all__ if name not in text_of("docs/python.md")] == []
