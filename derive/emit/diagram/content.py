@@ -20,6 +20,7 @@ _NAME_LINE = 12  # characters
 _MOST_NAME_LINES = 3
 _KEY_LINE = 70
 _MOST_KEY_LINES = 6
+_MOST_NAMES_IN_KEY = 40
 _MOST_NAMED_AND_NUMBERED = 12
 
 
@@ -60,7 +61,9 @@ def content_of(model: StateModel, numbered: bool = False) -> Content:
         return labels[rate]
 
     texts = _state_lines(model, numbered, key)
-    up, kept = model.tags.get("up"), Regeneration(model).kept
+    regeneration = Regeneration(model)
+    regeneration.check()
+    up, kept = model.tags.get("up"), regeneration.kept
     states = [
         State(one_line(name), lines, up is not None and i not in up, i in kept)
         for i, (name, lines) in enumerate(zip(model.states, texts))
@@ -82,7 +85,7 @@ def _state_lines(model: StateModel, numbered: bool, key: list[Label]) -> list[li
     if numbered:
         has_room = fits and len(names) <= _MOST_NAMED_AND_NUMBERED
         return [[symbol, *lines] if has_room else [symbol] for symbol, lines in zip(symbols, names)]
-    if fits:
+    if fits or len(names) > _MOST_NAMES_IN_KEY:
         return names
     for symbol, name in zip(symbols, model.states):
         key += _key_lines(symbol + text_label(": "), name)

@@ -27,7 +27,7 @@ def dot_text(model: StateModel) -> str:
         name=_quoted(model.name),
         colours=COLOURS,
         up_shape="circle" if is_round else "ellipse",
-        legend="<br/>".join(["     ".join(legend), *map(_html, content.key)]),
+        legend="<br/>".join([" ", "     ".join(legend), *map(_html, content.key)]),
         states=states,
         entries=[(nodes[state], label and _html(label)) for state, label in content.entries.items()],
         edges=[(nodes[a], nodes[b], _html(label)) for (a, b), label in content.edges.items()],

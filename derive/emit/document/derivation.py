@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from derive.algebra.expression import Expr, walk
+from derive.algebra.expression import Expr, symbol, walk
 from derive.algebra.functions import is_call
 from derive.bounds import limit, limits
 from derive.emit.diagram.tikz import LIBRARIES
@@ -14,7 +14,15 @@ from derive.emit.document.letters import Letters
 from derive.emit.document.markov import MarkovEquations
 from derive.emit.document.rates import has_generator, initial_chances
 from derive.emit.document.recursions import Technique, technique_of
-from derive.emit.document.results import Batches, equations_of, meaning_of, printed_size, section_of, title_of
+from derive.emit.document.results import (
+    Batches,
+    equations_of,
+    in_powers,
+    meaning_of,
+    printed_size,
+    section_of,
+    title_of,
+)
 from derive.emit.document.steps import StepEquations
 from derive.emit.latex import to_latex
 from derive.emit.rendering import render
@@ -125,7 +133,11 @@ class Derivation:
                 is_short = printed_size(solution, self._defined) <= _LARGEST_ASIDE
                 if is_short and not (solution.nested or has_roots):
                     left = self.letters.reliability + argument
-                    return packed(equations_of(solution, self._defined, left), self.model)
+                    groups = equations_of(solution, self._defined, left)
+                    ordered = [
+                        [(name, in_powers(part, symbol("s")))] for group in groups for name, part in group
+                    ]
+                    return packed(ordered, self.model)
         return ""
 
 

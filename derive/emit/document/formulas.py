@@ -48,15 +48,16 @@ def notebook_latex(solution: Solution) -> str | None:
         if size_of(part.args[0]) <= room and len(shown) < _NOTEBOOK_SIZE // 40:
             shown += defining([part], model)
             room -= size_of(part.args[0])
-    label = measure_latex(solution) if solution.measure.op is Op.NAMED else _notebook_label(solution.name)
+    is_name = solution.measure.op is Op.NAMED
+    label = name_latex(solution.measure.data[0]) if is_name else _notebook_label(solution.name)
     rows = [
         equation_lines(*equation, model, _NOTEBOOK_WIDTH) for equation in [(label, solution.expr), *shown]
     ]
     if hidden := len(solution.parts) - len(shown):
         what = "1 part is" if hidden == 1 else f"{hidden:,} parts are"
         rows.append(rf"&\quad \text{{{what} left out for length; print() shows all}}")
-    block = _aligned(rows).replace(r" \displaybreak[0]", "")
-    return rf"$\displaystyle {block.replace(chr(10), ' ')}$"
+    block = " ".join(_aligned(rows).split()).replace(r" \displaybreak[0]", "")
+    return "$\\displaystyle " + block.replace(r"\end{align*} \begin{align*}", "\\\\") + "$"
 
 
 def measure_latex(solution: Solution) -> str:

@@ -54,7 +54,8 @@ def notation(letters: Letters) -> Table | None:
     if not rows:
         return None
     first = min(24.0, max(4.0, *(width_of(row[0]) for row in rows)))
-    columns = {"Symbol": first, "Meaning": 0.0} | ({"Value": 8.0} if any(row[2] for row in rows) else {})
+    last = min(8.5, max(3.0, *(width_of(row[2].replace("$", "")) for row in rows)))
+    columns = {"Symbol": first, "Meaning": 0.0} | ({"Value": last} if any(row[2] for row in rows) else {})
     return _table(columns, [[f"${symbol}$", *rest][: len(columns)] for symbol, *rest in rows])
 
 

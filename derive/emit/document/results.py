@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from derive.algebra.expression import ONE, Expr, Op, is_integer, walk
+from derive.algebra.expression import ONE, Expr, Op, add, is_integer, mul, rewrite, walk
 from derive.emit.document.displays import Equation, defining, packed
 from derive.emit.document.escaping import escape
 from derive.emit.document.formulas import measure_latex, size_of
@@ -24,6 +24,7 @@ LARGEST_FORMULA = 12_000  # symbols, or about twenty pages
 _MOST_STATES_NESTED = 150
 _MOST_STATES_EVALUATED = 100
 _DIGITS = 6
+_LONGEST_UNGATHERED = 4  # terms
 _LONGEST_DEFINITION = 400
 
 _TITLES = {
@@ -104,6 +105,28 @@ def equations_of(solution: Solution, defined: set[Expr], left: str | None = None
     return [[head], rest] if solution.nested else [[equation] for equation in (head, *rest)]
 
 
+def in_powers(expr: Expr, variable: Expr) -> Expr:
+    """Each sum with its terms gathered by the power of the variable, from the highest."""
+
+    def split(term: Expr) -> tuple[int, Expr]:
+        factors = term.args if term.op is Op.MUL else (term,)
+        for i, factor in enumerate(factors):
+            base, exponent = factor.args if factor.op is Op.POW else (factor, ONE)
+            if base is variable and is_integer(exponent):
+                return int(exponent.data), mul(*factors[:i], *factors[i + 1 :])
+        return 0, term
+
+    def gathered(current: Expr) -> Expr:
+        if current.op is not Op.ADD or len(current.args) <= _LONGEST_UNGATHERED:
+            return current
+        pairs = [split(term) for term in current.args]
+        powers = sorted({power for power, _ in pairs if power}, reverse=True)
+        terms = (add(*(rest for power, rest in pairs if power == k)) * variable**k for k in powers)
+        return add(*terms, *(rest for power, rest in pairs if not power))
+
+    return rewrite(expr, gathered)
+
+
 def section_of(solution: Solution, letters: Letters, defined: set[Expr]) -> Section:
     title, meaning = title_of(solution.name, solution.model), _meaning(solution, letters)
     if printed_size(solution, defined) > LARGEST_FORMULA:
@@ -112,13 +135,13 @@ def section_of(solution: Solution, letters: Letters, defined: set[Expr]) -> Sect
         return Section(title, meaning, "", terms=terms, value=_value(solution))
     head, *parts = equations_of(solution, defined)
     displays = packed([head], solution.model), packed(parts, solution.model)
-    return Section(title, meaning, *displays, solution.nested, value=_value(solution))
+    return Section(title, meaning, *displays, solution.nested and any(parts), value=_value(solution))
 
 
 def title_of(name: str, model: StateModel) -> str:
     if name in _TITLES and name not in model.measures:
         return _TITLES[name]
-    is_words = name.replace("_", "").isalpha() and name.islower() and len(name) > 3
+    is_words = name.replace("_", "").isalnum() and name.islower() and len(name) > 3
     return escape(name.replace("_", " ").capitalize() if is_words else name[:_LONGEST_DEFINITION])
 
 

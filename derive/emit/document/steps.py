@@ -39,7 +39,7 @@ class StepEquations:
         self.absorbing = [step.state for step in steps if step.sojourn is INFINITY]
         self.chance, self.sojourn = self._letter(chances), self._letter(times)
         self._write_kernel()
-        self.probabilities = packed([self.define(_chances(step)) for step in steps], self.model)
+        self.probabilities = packed(_merged([self.define(_chances(step)) for step in steps]), self.model)
         branching = (step for step in steps if len(step.routes) > 1 and step.sums_to_one())
         self.row_sums = identities((self._symbols(_chances(step)), ["1"]) for step in branching)
         self.sojourns = packed(_merged([self.define(_times(step)) for step in steps]), self.model)
