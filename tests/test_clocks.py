@@ -291,3 +291,8 @@ def test_inversion_at_and_near_a_corner_is_within_its_estimate(time):
         assert time != 2
     else:
         assert abs(float(value) - wanted) <= (value.error or 1e-11)
+
+
+def test_a_parameter_with_no_effect_has_no_slope():
+    model = derive.load(STANDBY, clocks={"g": "weibull(0.5, 1)"})
+    assert model.evaluate("diff(MTSF, K0)", {"lambda": 0.1}) == 0

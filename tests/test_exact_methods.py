@@ -9,6 +9,7 @@ from random_models import DenseChain, at_point, model_of, random_graph
 from support import model_path, run, run_json
 
 import derive
+from derive.algebra.balls import value_of
 from derive.algebra.budget import Meter
 from derive.algebra.polynomials import Ratio
 from derive.algebra.sympy_bridge import to_sympy
@@ -114,3 +115,12 @@ def test_past_the_budget_the_form_is_nested_and_says_so():
     with derive.limits(budget=1):
         result = derive.load(model_path("priority4")).solve("MTSF")
     assert result.nested and result.terms is None
+
+
+def test_a_derivative_past_the_budget_is_the_short_recorded_one():
+    model = derive.load(model_path("priority3"))
+    with derive.limits(budget=0.3):
+        result = model.solve("diff(availability*MTSF, mu1)")
+        assert result.nested and len(str(result)) < 10_000
+    point = {name: i + 1 for i, name in enumerate(model.parameters)}
+    assert float(value_of(result._solution.expr, point)) == pytest.approx(result.evaluate(point), rel=1e-13)

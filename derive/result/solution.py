@@ -1,6 +1,7 @@
 """Measures solved together, so that they share eliminations and the names of their parts."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 
 from derive.algebra.budget import OverBudget
@@ -9,7 +10,7 @@ from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, fold, named
 from derive.algebra.polynomials import Ratio, is_held, to_ratio
 from derive.algebra.transforms import spell_out
 from derive.bounds import limit, limits
-from derive.errors import InputError, Place, did_you_mean
+from derive.errors import InputError, Place, Refusal, did_you_mean
 from derive.model.measures import bind
 from derive.model.model import StateModel
 from derive.model.queries import LongRun, Total, holds_time, is_query
@@ -24,6 +25,7 @@ FORMS = ("auto", "expanded", "paper", "nested")
 
 _LONGEST_INLINE = 7  # terms of N and D together
 _LONGEST_WITH_CLOCKS = 40  # past this, the papers' form reads better
+_LONGEST_PIECES = 500  # terms of the expanded parts of a nested form, past which the elimination is shorter
 _TRIAL_BUDGET = 3
 
 NESTED_NOTE = "nested form: expanding it is past the budget, which --limit budget=N and --limit terms=N raise"
@@ -177,6 +179,10 @@ class Batch:
         )
         if is_held(closed):
             return self._fraction(closed.data)
+        pieces = filter(is_held, walk([closed], self.solver.recorded.__contains__))
+        if sum(sum(piece.data.terms) for piece in pieces) > _LONGEST_PIECES:
+            with suppress(Refusal):
+                closed = spell_out(self._program.answer([measure])[0])
         form = self._step_by_step(closed)
         if form.args:
             self.recorded.add(form)

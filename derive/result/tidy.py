@@ -98,7 +98,7 @@ def _term(ring: Ring, point: Mapping[Expr, int], powers: tuple[int, ...], factor
 def _sample(generators: list[Expr]) -> dict[str, Fraction]:
     """Small distinct values, which are in the range of rates and of probabilities."""
     return {
-        name: Fraction(1, 3) - Fraction(k, 4 * k + 19)
+        name: Fraction(1, 11) + Fraction(k, 4 * k + 19)
         for k, name in enumerate(sorted(symbols_in(*generators)))
     }
 

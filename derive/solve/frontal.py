@@ -51,13 +51,13 @@ def _eliminate(size: int, sources: Array, targets: Array, values: Array) -> list
     """Per block, the share that each later state of the window has in each of the block's states."""
     last = size - 1
     low, high = np.minimum(sources, targets), np.maximum(sources, targets)
-    joins = np.where(high == last, low, high)  # an edge joins the window with this state
+    joins: Array = np.where(high == last, low, high)  # an edge joins the window with this state
     reach: Array = np.arange(last)
     np.maximum.at(reach, low, joins)
     reach = np.maximum.accumulate(reach) + 1
     enforce("states", float((reach - np.arange(last)).sum()) / 1000, "the memory for this chain, in states,")
     order = np.argsort(joins, kind="stable")
-    sources, targets, values, joins = sources[order], targets[order], values[order], joins[order]
+    sources, targets, values, joins = (part[order] for part in (sources, targets, values, joins))
     panels: list[Array] = []
     window, end = np.zeros((1, 1), values.dtype), 0
     for start in range(0, last, _BLOCK):

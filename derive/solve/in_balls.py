@@ -1,6 +1,6 @@
 """The solver in numbers, at one working precision. Each answer is a ball."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
@@ -45,6 +45,9 @@ class Accuracy:
 
     def __init__(self, machine: bool, bits: int) -> None:
         self.machine, self.bits = machine, bits
+        self.solved: dict[
+            Hashable, list[Expr]
+        ] = {}  # so that a parameter with no effect has a slope of just 0
         self.lost_a_rate = False  # to cancellation, which more precision is sure to mend
 
 
@@ -59,6 +62,12 @@ class Numeric(Reduction):
         return type(self)(model, self.accuracy)
 
     def ratios(self, chain: Chain) -> list[Expr]:
+        content = tuple(tuple(table.items()) for table in (*chain.rates, chain.base, *chain.columns))
+        if content not in self.accuracy.solved:
+            self.accuracy.solved[content] = self._ratios(chain)
+        return self.accuracy.solved[content]
+
+    def _ratios(self, chain: Chain) -> list[Expr]:
         entries = chain.entries()
         value = dict(zip(entries, (ball.real for ball in as_balls(entries))))
         rates = {rate: value[rate] for row in chain.rates for rate in row.values()}

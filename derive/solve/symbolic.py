@@ -26,6 +26,7 @@ class Solver(Reduction):
         super().__init__(model)
         self.may_nest = may_nest  # if not, going past the budget is an error
         self.over_budget: OverBudget | None = None
+        self._too_large: set[Expr] = set()
         self.recorded: set[Expr] = set()  # the nested answers, which are large and hold no ratio
 
     def closed(self, measure: Expr) -> Expr:
@@ -43,6 +44,7 @@ class Solver(Reduction):
             return to_ratio(expr).held()
         except OverBudget as error:
             self.over_budget = error
+            self._too_large.add(expr)
             return expr
 
     def ratios(self, chain: Chain) -> list[Expr]:
@@ -60,7 +62,8 @@ class Solver(Reduction):
         return spell_out_all(roots) if self.model.clocks else roots
 
     def _is_nested(self, expr: Expr) -> bool:
-        return bool(self.recorded) and not self.recorded.isdisjoint(walk([expr], self.recorded.__contains__))
+        failed = self.recorded | self._too_large
+        return bool(failed) and not failed.isdisjoint(walk([expr], failed.__contains__))
 
     def at_time(self, query: AtTime) -> Expr:
         markov_process(self.model, query.stop)
@@ -86,7 +89,7 @@ class Solver(Reduction):
             slope = self.fixed(unfold(slope))
         (slope,) = self._spelled([without_names(slope)])
         if solver._is_nested(general) and slope.args:
-            self.recorded.add(slope)
+            self._too_large.add(slope)
         return slope if in_time else self.lowest(slope)
 
     def first_moment(self, reward: Reward, stop: States) -> Expr:
