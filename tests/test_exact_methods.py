@@ -87,6 +87,23 @@ def test_different_units_are_not_lumped_but_have_a_product_form():
     assert value(system, product_form(system, Meter())) == DenseChain(graph).availability()
 
 
+def test_a_product_form_may_hold_the_factors_of_the_rates():
+    a, b, c, d = sympy.symbols("a b c d")
+    graph = units(3, lambda unit, failed: "e")
+    for source, target, data in graph.edges(data=True):
+        change = int(target[1:]) - int(source[1:])
+        data["rate"] = {1: a * d, 2: a * (1 - d), 4: a + 2 * b}.get(change, c)
+    system = availability_system(model_of(graph))
+    assert value(system, product_form(system, Meter())) == DenseChain(graph).availability()
+
+
+def test_a_large_chain_of_numbers_is_solved_exactly():
+    model = derive.load(model_path("tandem_repair"), {"n": 22})
+    values = {"lambda": "1/7", "mu1": 2, "mu2": 3}
+    exact = model.evaluate("MTSF", values, exact=True)
+    assert float(exact) == pytest.approx(model.evaluate("MTSF", values), rel=1e-13)
+
+
 def test_a_wrong_guess_at_a_product_form_is_rejected():
     assert product_form(availability_system(derive.load("preparation_time")), Meter()) is None
 

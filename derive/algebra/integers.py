@@ -15,6 +15,10 @@ def primes_below(end: int) -> Iterator[int]:
     return (n for n in range(end - 1, 1, -1) if fmpz(n).is_prime())
 
 
+def largest_prime_factor(value: int) -> int:
+    return max(int(prime) for prime, _ in fmpz(value).factor())
+
+
 def solve_exactly(
     size: int, matrix: Mapping[tuple[int, int], int], right: Mapping[int, int]
 ) -> Iterator[Fraction] | None:

@@ -3,9 +3,10 @@
 from derive.algebra.budget import Meter
 from derive.algebra.polynomials import Ratio
 from derive.solve.chains import Chain
+from derive.solve.exact.in_numbers import in_numbers
 from derive.solve.exact.lumping import lumped
 from derive.solve.exact.modular import Interpolation
-from derive.solve.exact.product_form import in_numbers, product_form
+from derive.solve.exact.product_form import product_form
 from derive.solve.exact.sparse import SparseElimination, least_fill, least_work
 from derive.solve.exact.system import Sums, System, system_of
 

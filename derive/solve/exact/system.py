@@ -20,6 +20,13 @@ class System:
     def __len__(self) -> int:
         return len(self.rates)
 
+    def sums(self, weights: list[Polynomial]) -> Sums:
+        sums = [self.ring.one * 0] * self.width
+        for weight, gains in zip(weights, self.gains):
+            for k, gain in gains.items():
+                sums[k] = sums[k] + weight * gain
+        return sums
+
 
 def system_of(chain: Chain, meter: Meter) -> System:
     """Each state's entries are cleared of denominators together, which leaves the ratios as they are."""
