@@ -51,7 +51,7 @@ def generated(model, measures, backend):
         functions = [namespace[name] for name in module.public]
     else:
         module = CModule(plan)
-        library = build_library(module.files(), [*STRICT, "-O1", "-fPIC", "-shared"])
+        library = build_library(module.files(), [*STRICT, "-O0", "-fPIC", "-shared"])
         functions = [_from_c(library[name]) for name in module.public]
     found = {f.choice.text: (function, f.choice.arguments) for f, function in zip(plan.functions, functions)}
 

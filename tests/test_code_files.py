@@ -138,6 +138,22 @@ def test_scalars_stay_floats_and_arrays_broadcast(measure, backend):
     assert (rates == kept).all()
 
 
+@pytest.mark.parametrize(
+    ("name", "measure", "clocks"),
+    [
+        ("active_parallel", "availability", {}),
+        ("two_phase_repair", "availability", {}),
+        ("two_phase_repair", "reliability", {}),
+        ("triple_priority", "availability", dict.fromkeys(["f", "r", "r1"], "deterministic(1)")),
+    ],
+)
+def test_a_probability_never_passes_one(name, measure, clocks):
+    function = compile_measure(load(name, **clocks), measure, "python")
+    values = function(*10 ** np.random.default_rng(3).uniform(-18, 2, (len(arguments_of(function)), 2000)))
+    assert values.min() >= 0
+    assert values.max() == 1
+
+
 def test_defaults_that_have_no_value_are_left_out(tmp_path):
     model = written(tmp_path, NO_REPAIR)
     assert "MTSF" not in module_of(model)
@@ -161,7 +177,7 @@ def test_measure_expressions_get_names():
 def test_the_cheaper_program_is_chosen_and_its_cost_stated():
     product_form = module_of(load("independent8"), ["unavailability"])["unavailability"]
     general = module_of(load("priority4"), ["unavailability"])["unavailability"]
-    assert int(re.search(r"(\d+) operations by Horner's rule", product_form.__doc__)[1]) < 100
+    assert int(re.search(r"(\d+) operations by Horner's rule", product_form.__doc__)[1]) < 200
     assert int(re.search(r"(\d+) operations by state elimination", general.__doc__)[1]) < 400
 
 
@@ -231,7 +247,7 @@ def test_cpp_can_include_the_header_and_link(tmp_path):
         f'#include <cmath>\n#include <cerrno>\n#include "model.h"\nint main() {{ return !({call} > 0.9); }}'
     )
     write_files(tmp_path, c_files(awkward_model(tmp_path), None) | {"main.cpp": program})
-    subprocess.run(["gcc", *STRICT, "-c", "model.c"], cwd=tmp_path, check=True)
+    subprocess.run(["gcc", *STRICT, "-O2", "-c", "model.c"], cwd=tmp_path, check=True)
     subprocess.run(["g++", "-Wall", "-Werror", "main.cpp", "model.o", "-o", "main"], cwd=tmp_path, check=True)
     assert subprocess.run([tmp_path / "main"]).returncode == 0
 

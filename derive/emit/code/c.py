@@ -45,6 +45,7 @@ class CModule:
             "c/source.c.j2",
             **shared,
             routines=routines,
+            has_extremes=bool(plan.calls("min") or plan.calls("max")),
             has_kernels=any(routine.kernels for routine in plan.routines),
             chains=[_chain(name, layout.data) for layout, name in self._chains.items()],
             families=plan.families,

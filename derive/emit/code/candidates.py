@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from contextlib import AbstractContextManager, suppress
+from functools import cache
 from typing import NamedTuple
 
 from derive.algebra.budget import OverBudget
@@ -26,7 +27,19 @@ from derive.emit.code.horner import has_one_sign, horner
 from derive.emit.code.in_time import rewards_of
 from derive.errors import Refusal
 from derive.model.model import StateModel
-from derive.model.queries import Derivative, LongRun, Query, Step, Total, Variance, holds_time, queries_in
+from derive.model.queries import (
+    AtTime,
+    Derivative,
+    LongRun,
+    Query,
+    Reach,
+    Step,
+    Total,
+    Variance,
+    holds_time,
+    queries_in,
+    time_in,
+)
 from derive.solve.symbolic import Solver
 
 ELIMINATION, HORNER = "state elimination", "Horner's rule"
@@ -45,7 +58,7 @@ class Candidate(NamedTuple):
 class Expander:
     def __init__(self, model: StateModel, measures: Sequence[Expr]) -> None:
         self.model, self._solver = model, Solver(model, may_nest=False)
-        self._horner: dict[Expr, Expr] = {}
+        self._horner = cache(horner)
         self._too_large: list[set[Hashable]] = []  # sets of chains that cannot all be expanded
         # One exact solution serves all the long-run measures.
         measures = [measure for measure in measures if self._may_expand(measure)]
@@ -67,8 +80,8 @@ class Expander:
                 if sum(map(len, parts)) > most_terms:
                     continue
                 if is_slope or all(map(has_one_sign, parts)):
-                    self._horner |= {n: horner(ratio) for n, ratio in ratios.items() if n not in self._horner}
-                    found.append(candidate(in_passages(replace(form, self._horner)), HORNER))
+                    nested = {node: self._horner(ratios[node], is_probability(measure)) for node in ratios}
+                    found.append(candidate(in_passages(replace(form, nested)), HORNER))
         return found[0] if found and is_slope else min(found, key=lambda c: c[:2], default=None)
 
     def _may_expand(self, measure: Expr) -> bool:
@@ -93,6 +106,13 @@ class Expander:
 
 def _chain_of(query: Query) -> Hashable:
     return None if isinstance(query, LongRun) else query.until if isinstance(query, Total) else query
+
+
+def is_probability(measure: Expr) -> bool:
+    query = measure.data
+    if isinstance(query, LongRun) or (isinstance(query, AtTime) and not query.accumulated):
+        return query.reward == time_in(frozenset(state for state, _ in query.reward.states))
+    return isinstance(query, Reach) or (isinstance(query, Step) and not query.timed)
 
 
 def has_slopes(measure: Expr) -> bool:

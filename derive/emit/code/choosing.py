@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from derive.algebra.expression import ONE, Expr, Op, Undefined, replace, substitute, walk, without_names
-from derive.algebra.functions import clock
-from derive.emit.code.candidates import ELIMINATION, HORNER, Expander, candidate, has_slopes
+from derive.algebra.functions import call, clock, is_call
+from derive.emit.code.candidates import ELIMINATION, HORNER, Expander, candidate, has_slopes, is_probability
 from derive.emit.code.clocks import in_passages
 from derive.emit.code.dependence import Dependence, names_in
 from derive.emit.code.economies import LONGEST_ON_ITS_OWN
@@ -62,6 +62,8 @@ class Chooser:
         _refuse_missing(nodes, _MOST_STATES_IN_TIME if is_asked_for else _MOST_STATES_IN_TIME_UNASKED)
         needed = self._dependence.of(measure, answer)
         method = HORNER if self._is_settled(text) else ELIMINATION
+        if is_probability(measure) and any(is_call(current, "passage", "transient") for current in nodes):
+            stable = call("min", stable, 1)  # rounding could pass it
         cancelled = names_in(nodes) - needed
         if len(nodes) > LONGEST_ON_ITS_OWN:  # it stays shareable, and its caller makes up the values
             cancelled -= self.model.parameters.keys()

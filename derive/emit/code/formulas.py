@@ -11,7 +11,13 @@ from derive.algebra.expression import Expr, Op, fold, symbol
 from derive.algebra.printing import Printed, Printer
 from derive.emit.code.clocks import Recipe
 
-_C_NAMES = {"abs": "fabs", "min": "fmin", "max": "fmax", "Gamma": "tgamma", "log_rising": "dv_log_rising"}
+_C_NAMES = {
+    "abs": "fabs",
+    "min": "dv_lesser",
+    "max": "dv_greater",
+    "Gamma": "tgamma",
+    "log_rising": "dv_log_rising",
+}
 _NUMPY_NAMES = {"min": "minimum", "max": "maximum", "pow": "power"}
 _OWN_NAMES = {"Gamma": "_gamma_function", "erfc": "_erfc", "log_rising": "_log_rising"}
 

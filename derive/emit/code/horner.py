@@ -17,8 +17,11 @@ def has_one_sign(polynomial: Polynomial) -> bool:
     return len({factor > 0 for factor in polynomial.coeffs()}) <= 1
 
 
-def horner(ratio: Ratio) -> Expr:
-    return _polynomial(ratio.ring, ratio.numerator) / _polynomial(ratio.ring, ratio.denominator)
+def horner(ratio: Ratio, is_probability: bool) -> Expr:
+    top, rest = _polynomial(ratio.ring, ratio.numerator), ratio.denominator - ratio.numerator
+    if is_probability and has_one_sign(rest):  # a/(a + b) cannot pass 1 by rounding
+        return top / (top + _polynomial(ratio.ring, rest))
+    return top / _polynomial(ratio.ring, ratio.denominator)
 
 
 def _polynomial(ring: Ring, polynomial: Polynomial) -> Expr:
