@@ -296,3 +296,25 @@ def test_inversion_at_and_near_a_corner_is_within_its_estimate(time):
 def test_a_parameter_with_no_effect_has_no_slope():
     model = derive.load(STANDBY, clocks={"g": "weibull(0.5, 1)"})
     assert model.evaluate("diff(MTSF, K0)", {"lambda": 0.1}) == 0
+
+
+def test_small_steps_beside_many_equal_rates(tmp_path):
+    """Differences in mu part one exit rate from five equal ones, and those in s part the last from 0."""
+    text = SPARES.replace("[lambda]", "[lambda, mu]").replace(
+        "failed < n, rate: lambda,", "failed < n, rate: RATE,"
+    )
+    path = write(tmp_path, text.replace("RATE", '"lambda*(failed != 1) + mu*(failed == 1)"'))
+    values = {"lambda": 1, "mu": 1}
+    general, markov = (derive.load(path, {"n": 7}, {"g": f"gamma({k}, 2)"}) for k in ("2 + 1e-30", "2"))
+    for measure in ("diff(availability, mu)", "m(1, 1, via=2)", "variance_time_to(not up)"):
+        assert general.evaluate(measure, values) == pytest.approx(markov.evaluate(measure, values), rel=1e-13)
+
+
+def test_a_variance_where_only_the_clock_leaves_a_state(tmp_path):
+    text = "parameters: [a]\nclocks: {g: general}\nstates: {A: [up], B: [up], C: []}\ninitial: A\n"
+    path = write(tmp_path, text + "transitions: [A -> B: a, A -> C: g, B -> A: g]")
+    general, markov = (derive.load(path, clocks={"g": f"gamma({k}, 2)"}) for k in ("2 + 1e-30", "2"))
+    measure = "variance_time_to(C)"
+    assert general.evaluate(measure, {"a": 1}) == pytest.approx(
+        markov.evaluate(measure, {"a": 1}, exact=True)
+    )

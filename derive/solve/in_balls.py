@@ -1,6 +1,6 @@
 """The solver in numbers, at one working precision. Each answer is a ball."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
@@ -161,34 +161,42 @@ class Numeric(Reduction):
         step = (abs(at) or 1) * Fraction(1, 2 ** (precision_now() // 3))
         if self.model.ranges.get(query.parameter) == "probability" and at > Fraction(1, 2):
             step = -step
-        accuracy = Accuracy(False, precision_now())
-        values = []
-        for k in (0, 1, 2, 4):
-            moved = replace(self.model, fixed={**self.model.fixed, query.parameter: number(at + k * step)})
-            if (answer := Numeric(moved, accuracy).answer([query.measure])[0]) is INFINITY:
-                raise Refusal("an infinite mean has no derivative")
-            if accuracy.bits <= TRUSTED_BITS:
-                raise Refusal(
-                    "a derivative cannot be trusted when the values in t come from numerical inversion",
-                    mend="Take the derivative of laplace(...), or use erlang or hyperexponential clocks.",
-                )
-            values.append(answer)
-        if len(set(values)) == 1:
+
+        def nearby(accuracy: Accuracy) -> list[Expr]:
+            answers = []
+            for k in (0, 1, 2, 4):
+                fixed = {**self.model.fixed, query.parameter: number(at + k * step)}
+                answers += Numeric(replace(self.model, fixed=fixed), accuracy).answer([query.measure])
+                if answers[-1] is INFINITY:
+                    raise Refusal("an infinite mean has no derivative")
+                if accuracy.bits <= TRUSTED_BITS:
+                    raise Refusal(
+                        "a derivative cannot be trusted when the values in t come from numerical inversion",
+                        mend="Take the derivative of laplace(...), or use erlang or hyperexponential clocks.",
+                    )
+            return answers
+
+        answers, (f0, f1, f2, f4) = _with_full_precision(nearby)
+        if len(set(answers)) == 1:
             return ZERO
-        f0, f1, f2, f4 = as_balls(values)
         fine, coarse = (4 * f1 - 3 * f0 - f2) / to_ball(2 * step), (4 * f2 - 3 * f0 - f4) / to_ball(4 * step)
         return held(balls.widened(fine, abs(fine - coarse)))
 
     def first_moment(self, reward: Reward, stop: States) -> Expr:
         """The slope of the transform at 0, by differences at a rate far below 1/mean."""
         solver = Numeric(self.model, Accuracy(False, precision_now()))
-        whole = solver.until_absorbed(solver.embedded(stop), reward)
         always = time_in(frozenset(range(len(self.model.states))))
         span = evaluate([solver.until_absorbed(solver.embedded(stop), always)])[0]
         if not (span.is_finite() and span > 0):
             return held(UNKNOWN)
         rate = Fraction(2) ** -(precision_now() // 2 + int(float(span.log()) / 0.69))
-        f0, f1, f2 = as_balls([whole, *(solver.discounted(reward, stop, number(k * rate)) for k in (1, 2))])
+
+        def transforms(accuracy: Accuracy) -> list[Expr]:
+            precise = Numeric(self.model, accuracy)
+            chains = (precise.embedded(stop, number(k * rate)) for k in range(3))
+            return [precise.until_absorbed(embedded, reward) for embedded in chains]
+
+        f0, f1, f2 = _with_full_precision(transforms)[1]
         fine, coarse = (f0 - f1) / to_ball(rate), (f0 - f2) / to_ball(2 * rate)
         return held(balls.widened(fine, 2 * abs(fine - coarse)))
 
@@ -196,6 +204,19 @@ class Numeric(Reduction):
 def as_balls(roots: Sequence[Expr]) -> list[Ball]:
     balls.require_values(roots)
     return evaluate(spell_out_all(roots))
+
+
+def _with_full_precision(compute: Callable[[Accuracy], list[Expr]]) -> tuple[list[Expr], list[Ball]]:
+    """A small step makes rates nearly equal, which can cost any multiple of the step's own bits."""
+    wanted = precision_now()
+    for factor in (1, 2, 4, 8, 16):
+        with balls.working_precision(factor * wanted):
+            answers = compute(Accuracy(False, wanted))
+            values = as_balls(answers)
+        is_last = 2 * factor * wanted > limit("precision") or (factor > 1 and values[0].contains(0))
+        if is_last or all(value.rel_accuracy_bits() > 0.8 * wanted for value in values):
+            break
+    return answers, values
 
 
 def _total(terms: Iterable[Any]) -> Any:
