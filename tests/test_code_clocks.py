@@ -136,6 +136,20 @@ def test_a_clock_over_a_cycle(tmp_path, backend):
         assert function(*rates) == close(precise(model, "unavailability", dict(zip("abc", rates))), 1e-9)
 
 
+def test_a_cycle_that_is_far_quicker_than_its_clock(tmp_path, backend):
+    model, rates = written(tmp_path, CYCLE % "gamma(2.5, 0.01)"), {"a": 4810.5, "b": 8.5e-7, "c": 1.5e-4}
+    value = generated(model, ["fraction(B)"], backend)("fraction(B)", rates)
+    assert value == close(precise(model, "fraction(B)", rates), 1e-10)
+
+
+def test_derivatives_when_failures_are_rare(backend):
+    model, values = load("cold_standby", g="deterministic(d)"), {"lambda": 1e-9, "d": 1.3}
+    measures = ["diff(availability, lambda)", "diff(availability, d)", "diff(MTSF, d)"]
+    run = generated(model, measures, backend)
+    for measure in measures:
+        assert run(measure, values) == close(precise(model, measure, values), 1e-10)
+
+
 def test_phase_type_clocks_have_functions_of_time(backend):
     model, values = load("cold_standby", g="erlang(3, mu)"), {"lambda": 0.1, "mu": 2.0, "t": 7.0}
     assert generated(model, ["reliability"], backend)("reliability", values) == close(

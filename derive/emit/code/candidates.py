@@ -24,21 +24,18 @@ from derive.emit.code.arithmetic import cost_of
 from derive.emit.code.clocks import in_passages
 from derive.emit.code.economies import economised
 from derive.emit.code.horner import has_one_sign, horner
-from derive.emit.code.in_time import rewards_of
+from derive.emit.code.recording import is_probability, rewards_of
 from derive.errors import Refusal
 from derive.model.model import StateModel
 from derive.model.queries import (
-    AtTime,
     Derivative,
     LongRun,
     Query,
-    Reach,
     Step,
     Total,
     Variance,
     holds_time,
     queries_in,
-    time_in,
 )
 from derive.solve.symbolic import Solver
 
@@ -106,13 +103,6 @@ class Expander:
 
 def _chain_of(query: Query) -> Hashable:
     return None if isinstance(query, LongRun) else query.until if isinstance(query, Total) else query
-
-
-def is_probability(measure: Expr) -> bool:
-    query = measure.data
-    if isinstance(query, LongRun) or (isinstance(query, AtTime) and not query.accumulated):
-        return query.reward == time_in(frozenset(state for state, _ in query.reward.states))
-    return isinstance(query, Reach) or (isinstance(query, Step) and not query.timed)
 
 
 def has_slopes(measure: Expr) -> bool:

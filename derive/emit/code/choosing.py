@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from derive.algebra.expression import ONE, Expr, Op, Undefined, replace, substitute, walk, without_names
 from derive.algebra.functions import call, clock, is_call
-from derive.emit.code.candidates import ELIMINATION, HORNER, Expander, candidate, has_slopes, is_probability
+from derive.emit.code.candidates import ELIMINATION, HORNER, Expander, candidate, has_slopes
 from derive.emit.code.clocks import in_passages
 from derive.emit.code.dependence import Dependence, names_in
 from derive.emit.code.economies import LONGEST_ON_ITS_OWN
-from derive.emit.code.in_time import InTime
+from derive.emit.code.recording import Recorder, is_probability
 from derive.errors import Refusal
 from derive.model.measures import bind
 from derive.model.model import StateModel
@@ -46,7 +46,7 @@ class Chooser:
     def __init__(self, model: StateModel, texts: Sequence[str]) -> None:
         self.model = model
         self._measures = {text: without_names(bind(model, text)) for text in texts}
-        self._program, self._dependence = InTime(model), Dependence(model)
+        self._program, self._dependence = Recorder(model), Dependence(model)
         expander = Expander(model, list(self._measures.values()))
         self._expanded = {text: expander.best(measure) for text, measure in self._measures.items()}
         with suppress(Refusal):  # it comes again with the measure that it belongs to

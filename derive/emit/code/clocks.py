@@ -1,17 +1,17 @@
 """Clocks in generated code, which needs one thing of a distribution: log E[T^k exp(-xT)]."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from decimal import Decimal, localcontext
 from functools import cache
 from typing import NamedTuple
 
 from derive.algebra.distributions import FAMILIES, family_of
-from derive.algebra.expression import ZERO, Expr, Op, Undefined, number, replace, rewrite, symbol, walk
+from derive.algebra.expression import ZERO, Expr, number, rewrite, symbol
 from derive.algebra.functions import PI, call, exp, is_call, passage, sqrt
 from derive.algebra.polynomials import normal
-from derive.algebra.signs import sign_of
 from derive.algebra.transforms import spell_out
+from derive.emit.code.cycles import with_stable_eigenvalues
 from derive.errors import Refusal
 
 X, K, U = symbol("x"), symbol("k"), symbol("u")
@@ -77,14 +77,7 @@ def recipe_for(family: str) -> Recipe | None:
 
 def in_passages(expr: Expr) -> Expr:
     """The expression with each transform and mean as a `passage` call, or in a closed form that is stable."""
-    expr = rewrite(expr, _as_passage)
-    nodes = [node for part in walk([expr]) if is_call(part, "passage") for node in part.args[1:]]
-    # Where two eigenvalues of a cycle meet, rounding may take their discriminant below zero.
-    return replace(expr, {root: sqrt(call("abs", root.args[0])) for root in _square_roots(nodes)})
-
-
-def _square_roots(exprs: Sequence[Expr]) -> list[Expr]:
-    return [part for part in walk(exprs) if part.op is Op.POW and part is sqrt(part.args[0])]
+    return with_stable_eigenvalues(rewrite(expr, _as_passage))
 
 
 def _as_passage(current: Expr) -> Expr:
@@ -103,23 +96,7 @@ def _as_passage(current: Expr) -> Expr:
             if len(set(nodes)) == 1 and family.phases(*clock.args):
                 return spell_out(current)
             raise Refusal(f"generated code has no stable form of the distribution {clock.data[1]}")
-    return scale * passage(clock, *map(_without_cancelling, nodes))
-
-
-def _without_cancelling(node: Expr) -> Expr:
-    """The smaller eigenvalue of a cycle, u - v sqrt(d), as a quotient that cannot round below zero."""
-    roots = _square_roots([node])
-    if len(roots) != 1:
-        return node
-    (root,) = roots
-    try:
-        rest = normal(replace(node, {root: ZERO}))
-    except Undefined:
-        return node
-    weight = normal((rest - node) / root)
-    if root in walk([weight]) or sign_of(weight, {}) != 1 or rest is ZERO:
-        return node
-    return normal(rest**2 - weight**2 * root.args[0]) / (rest + weight * root)
+    return scale * passage(clock, *nodes)
 
 
 @cache

@@ -13,7 +13,7 @@ from derive.algebra.expression import Expr, Op, Undefined, walk
 from derive.algebra.functions import GENERAL
 from derive.algebra.polynomials import is_atom
 from derive.algebra.transforms import spell_out
-from derive.emit.code.in_time import Transformed
+from derive.emit.code.recording import Transformed
 from derive.model.model import StateModel
 from derive.model.queries import holds_time
 from derive.solve.program import DISCOUNT

@@ -1,23 +1,30 @@
-"""The recorded program for measures in t, with their derivatives by the time and by rewards."""
+"""The recorded program, with stable derivatives of shares of time and some derivatives of measures in t."""
 
 from dataclasses import replace as changed
 
 from derive.algebra.calculus import differentiate
-from derive.algebra.expression import ZERO, Expr, add, leaf, replace, symbol, walk
+from derive.algebra.expression import ZERO, Expr, add, leaf, replace, rewrite, symbol, walk
 from derive.algebra.functions import call, is_call
 from derive.algebra.polynomials import normal
 from derive.errors import Refusal
-from derive.model.queries import AtTime, Derivative, holds_time
+from derive.model.queries import AtTime, Derivative, LongRun, Reach, Step, holds_time, time_in
 from derive.solve.program import DISCOUNT, Program, unfixed
 from derive.solve.transient import Layout
 
 
-class InTime(Program):
+class Recorder(Program):
     def derivative(self, query: Derivative) -> Expr:
         if not holds_time(query.measure):
-            return super().derivative(query)
+            return super().derivative(changed(query, measure=rewrite(query.measure, self._as_share)))
         general = self.on(unfixed(self.model, query.parameter)).answer([query.measure])[0]
         return self.fixed(self.slope(general, symbol(query.parameter)))
+
+    def _as_share(self, part: Expr) -> Expr:
+        """A share of time as a/(a + b), whose slope is accurate whichever of the two is tiny."""
+        if not (isinstance(part.data, LongRun) and is_probability(part)):
+            return part
+        others = frozenset(range(len(self.model.states))) - {state for state, _ in part.data.reward.states}
+        return part / (part + leaf(LongRun(time_in(others))))
 
     def slope(self, expr: Expr, variable: Expr) -> Expr:
         """By the chain rule, with each function of time as a variable of its own."""
@@ -50,7 +57,7 @@ class InTime(Program):
         return by_time * self.slope(time, variable) + earning(slopes, layout.accumulated)
 
 
-class Transformed(InTime):
+class Transformed(Recorder):
     """Functions of time as inverse(Laplace transform, time), which shows just what they depend on."""
 
     def at_time(self, query: AtTime) -> Expr:
@@ -64,6 +71,13 @@ class Transformed(InTime):
         by_time = call("inverse", DISCOUNT * transform, time) * self.slope(time, variable)
         slope = differentiate(transform, variable)
         return by_time + (ZERO if slope is ZERO else call("inverse", slope, time))
+
+
+def is_probability(measure: Expr) -> bool:
+    query = measure.data
+    if isinstance(query, LongRun) or (isinstance(query, AtTime) and not query.accumulated):
+        return query.reward == time_in(frozenset(state for state, _ in query.reward.states))
+    return isinstance(query, Reach) or (isinstance(query, Step) and not query.timed)
 
 
 def rewards_of(transient: Expr) -> tuple[Expr, ...]:
