@@ -1,4 +1,5 @@
 import math
+import random
 
 import pytest
 import sympy
@@ -22,9 +23,7 @@ def test_a_price_has_its_break_even_point_as_a_formula_and_as_a_number():
 
 def test_a_rate_has_a_formula_where_the_numerator_is_linear():
     assert cutoff(MODEL, "availability", "mu", target=0.99) == [99 * sympy.Symbol("lambda")]
-    with pytest.raises(
-        InputError, match="no value for mu, gamma.*not linear in lambda|gamma, mu.*not linear"
-    ):
+    with pytest.raises(InputError, match=r"no value for .* not linear in lambda"):
         cutoff(derive.load("preparation_time"), "availability", "lambda", target=0.9)
 
 
@@ -59,6 +58,22 @@ def test_a_scan_finds_crossings_close_pairs_and_touches_but_no_poles(measure, ro
     assert cutoff(MODEL, measure, "mu", VALUES) == pytest.approx(roots, rel=precision)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_roots_of_random_polynomials_are_those_that_sympy_isolates(seed):
+    chance, x = random.Random(seed), sympy.Symbol("x")
+    product = math.prod(x**2 - chance.randint(2, 60) * 10 ** chance.randint(0, 9) for _ in range(3))
+    polynomial = sympy.expand(product * (x**3 - 3 * x + 1) + chance.randint(-9, 9))
+    model = derive.Model(model_of(UNIT.replace("C: revenue", "C: , x: {range: real}")))
+    expected = [float(root) for root, _ in sympy.Poly(polynomial).real_roots(multiple=False)]
+    assert cutoff(model, str(polynomial), "x") == pytest.approx(expected, rel=1e-14)
+
+
+def test_a_root_that_no_double_holds_is_refused():
+    for name in ("mu", "C"):
+        with pytest.raises(Refusal, match="beyond the range"):
+            cutoff(MODEL, "profit", name, VALUES | {"lambda": "1e999"})
+
+
 def test_an_end_of_the_range_is_a_root_only_if_the_target_is_met_there():
     assert cutoff(MODEL, "exp(-mu)", "mu", VALUES, within=(1, 750)) == []
     assert cutoff(MODEL, "log(mu)", "mu", VALUES, within=(1, 750)) == [1]
@@ -80,6 +95,14 @@ def test_a_root_of_the_formula_that_the_model_does_not_have_is_left_out():
 def test_the_time_at_which_reliability_falls_to_a_level():
     found = cutoff(MODEL, "reliability", "t", VALUES, target=0.9, within=(0.01, 10))
     assert found == pytest.approx([-math.log(0.9)], rel=1e-13)
+
+
+def test_a_measure_that_rises_and_falls_in_time_meets_a_level_twice():
+    model = derive.Model(
+        model_of("states: {A: [], B: [], C: []}\ninitial: A\ntransitions: [A -> B: 1, B -> C: 1]")
+    )
+    roots = cutoff(model, "probability(B, t)", "t", target=0.2, within=(0.1, 9))
+    assert [t * math.exp(-t) for t in roots] == pytest.approx([0.2, 0.2], rel=1e-13)
 
 
 def test_a_measure_that_always_equals_the_target_is_refused():

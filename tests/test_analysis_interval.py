@@ -110,6 +110,10 @@ def test_a_limit_past_one_is_warned_of_and_logit_stays_inside():
     assert found.warning is None
 
 
+def test_a_negative_limit_of_a_time_is_warned_of():
+    assert "negative" in limits(model_of(UNIT, lambda_=1, mu=4), "MTSF", 2).warning
+
+
 def test_the_variance_in_closed_form_gives_the_standard_error():
     found = run_json("interval", *PAPER, *MEANS, "--samples", 100, "--samples", "mu=40", "--variance")
     found, values = found["availability"], {"rate": sympy.S(1) / 600, "mu": sympy.S(1) / 200}

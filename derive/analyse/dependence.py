@@ -9,7 +9,17 @@ from derive.algebra.calculus import differentiate
 from derive.algebra.expression import ONE, ZERO, Expr, Op, add, leaf, number, substitute, symbol, symbols_in
 from derive.errors import Place
 from derive.model.model import StateModel
-from derive.model.queries import AtTime, Derivative, Discounted, LongRun, Reach, Step, is_query, queries_in
+from derive.model.queries import (
+    AtTime,
+    Derivative,
+    Discounted,
+    LongRun,
+    Query,
+    Reach,
+    Step,
+    is_query,
+    queries_in,
+)
 from derive.model.values import settable_name, with_defaults, with_values
 
 
@@ -40,12 +50,31 @@ def names_in(model: StateModel, measure: Expr) -> set[str]:
     return symbols_in(measure) | in_queries(model, measure)
 
 
-def is_probability(measure: Expr) -> bool:
+def _sole_query(measure: Expr) -> Query | None:
     while measure.op is Op.NAMED:
         measure = measure.args[0]
-    query = measure.data if is_query(measure) else None
+    return measure.data if is_query(measure) else None
+
+
+def is_monotone_in(model: StateModel, measure: Expr, time: str) -> bool:
+    """Whether the measure is a chance of having stopped or not by that time, or a time or count up to it."""
+    query = _sole_query(measure)
+    if not (isinstance(query, AtTime) and query.time is symbol(time) and is_never_negative(measure)):
+        return False
+    states = dict(query.reward.states).keys()
+    return query.accumulated or states <= query.stop or len(states | query.stop) == len(model.states)
+
+
+def is_never_negative(measure: Expr) -> bool:
+    """Whether the measure is plainly a time or a count."""
+    reward = getattr(_sole_query(measure), "reward", None)
+    return reward is not None and all(gain is ONE for _, gain in (*reward.states, *reward.transitions))
+
+
+def is_probability(measure: Expr) -> bool:
+    query = _sole_query(measure)
     if isinstance(query, LongRun | AtTime) and not getattr(query, "accumulated", False):
-        return not query.reward.transitions and all(gain is ONE for _, gain in query.reward.states)
+        return not query.reward.transitions and is_never_negative(measure)
     return isinstance(query, Reach) or (isinstance(query, Step) and not query.timed)
 
 

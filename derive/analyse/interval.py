@@ -7,7 +7,15 @@ from numbers import Integral
 from statistics import NormalDist
 
 from derive.algebra.expression import Expr, add, named, symbol
-from derive.analyse.dependence import freed, is_probability, names_in, through_ties, ties, total_derivative
+from derive.analyse.dependence import (
+    freed,
+    is_never_negative,
+    is_probability,
+    names_in,
+    through_ties,
+    ties,
+    total_derivative,
+)
 from derive.analyse.estimators import Estimator, Estimators
 from derive.emit.latex_symbols import symbol_latex
 from derive.errors import InputError, Refusal
@@ -52,6 +60,8 @@ def delta_interval(
     slopes = {name: total_derivative(model, measure, name) for name in sizes}
     error = float(evaluate(model, [_variance(slopes, sizes, estimators)])[0].ball.sqrt())
     estimate = float(value)
+    if not math.isfinite(estimate + z * error):
+        raise Refusal("the limits lie beyond the range of doubles", mend="Measure time in another unit.")
     observed = {name: estimator.observed for name, estimator in estimators.items()}
     if logit:
         return Limits(estimate, *_logit_limits(model, measure, estimate, z * error), error, sizes, observed)
@@ -124,6 +134,8 @@ def _refuse_edges(model: StateModel, estimators: Mapping[str, Estimator]) -> Non
 def _doubt(measure: Expr, estimate: float, low: float, high: float) -> str | None:
     if is_probability(measure) and not 0 <= low <= high <= 1:
         return "a limit leaves [0, 1], so the normal approximation is poor here; --logit keeps limits inside"
+    if low < 0 and is_never_negative(measure):
+        return "the lower limit is negative, so the normal approximation is poor for samples this small"
     if low == high and estimate:
         return (
             "the limits coincide: the measure does not move with the estimates, to first order or in doubles"

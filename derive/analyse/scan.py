@@ -54,7 +54,7 @@ def scan(function: Function, points: list[float]) -> tuple[list[float], list[flo
     signed = [(x, value) for x, value in samples if value or x in roots]
     for (a, fa), (b, fb) in pairwise(signed):
         if fa < 0 < fb or fb < 0 < fa:
-            roots += _crossing(function, a, b, min(abs(fa), abs(fb)))
+            roots += crossing(function, a, b)
     return sorted(roots), [x for x, value in samples if not math.isnan(value)]
 
 
@@ -93,7 +93,7 @@ def _dip(function: Function, a: float, b: float, side: float) -> dict[float, flo
     return {float(best.x): 0.0 if abs(best.fun) < _TOUCHING else float(best.fun) * side}
 
 
-def _crossing(function: Function, a: float, b: float, nearest: float) -> list[float]:
+def crossing(function: Function, a: float, b: float) -> list[float]:
     """The root in a bracket; none if the sign changes at a pole or a jump."""
     from scipy.optimize import brentq
 
@@ -101,5 +101,6 @@ def _crossing(function: Function, a: float, b: float, nearest: float) -> list[fl
         root = float(brentq(_strict(function), a, b, xtol=1e-300, rtol=1e-15, maxiter=200, disp=False))
     except _Gap:
         return []
-    farthest = max(abs(function(a)), abs(function(b)))
-    return [root] if abs(function(root)) <= min(nearest, 1e-6 * farthest) else []
+    nearest, farthest = sorted((abs(function(a)), abs(function(b))))
+    scale = farthest if farthest < math.inf else nearest
+    return [root] if abs(function(root)) <= min(nearest, 1e-6 * scale) else []

@@ -1,0 +1,91 @@
+"""The equation 'measure = target' in one parameter, as numbers and as a ratio of polynomials."""
+
+import math
+from fractions import Fraction
+
+from derive.algebra.balls import MissingValues
+from derive.algebra.expression import INFINITY, Expr, Op, Undefined
+from derive.algebra.polynomials import Ratio, is_held, to_ratio
+from derive.analyse.dependence import at, freed, names_in, through_ties
+from derive.errors import DeriveError, InputError, Refusal
+from derive.model.model import StateModel
+from derive.model.queries import holds_time
+from derive.model.values import with_defaults
+from derive.result.evaluation import evaluate
+from derive.solve.symbolic import Solver
+
+Range = tuple[Fraction | float, Fraction | float]
+
+_RANGES: dict[str, Range] = {"positive": (0, math.inf), "probability": (0, 1), "real": (-math.inf, math.inf)}
+
+
+class Equation:
+    def __init__(
+        self, model: StateModel, measure: Expr, target: Expr, name: str, within: Range | None
+    ) -> None:
+        self.model, self.measure, self.target, self.name = freed(model, name), measure, target, name
+        self.gap = measure - target
+        if not self.is_in(names_in(model, self.gap)):
+            raise InputError(f"the measure does not depend on {name}")
+        lowest, highest = _RANGES[model.ranges.get(name, "positive")]
+        low, high = within or (lowest, highest)
+        self.low, self.high = max(low, lowest), min(high, highest)
+        if not self.low < self.high:
+            cause = f"the range must run from low to high, inside that of {name}: {lowest:g} to {highest:g}"
+            raise InputError(cause)
+
+    def is_in(self, names: set[str]) -> bool:
+        """Whether the parameter is among the names, or one of them follows it."""
+        return self.name in through_ties(self.model, names)
+
+    def difference(self, x: Fraction | float) -> float:
+        """The measure less the target; 0 where they cannot be told apart."""
+        value, target = evaluate(self._at(x), [self.measure, self.target])
+        if value.is_infinite or target.is_infinite:
+            return math.inf if value.is_infinite else -math.inf
+        difference = value.ball - target.ball
+        return 0.0 if difference.contains(0) else max(-1e300, min(float(difference), 1e300))
+
+    def somewhere(self) -> float:
+        """The difference at one point inside the range."""
+        low = Fraction(max(self.low, min(0, self.high - 1)))
+        return self.difference(low + Fraction(min(self.high - low, 1)) * Fraction(3, 7))
+
+    def missing_values(self) -> MissingValues | None:
+        try:
+            self.somewhere()
+        except DeriveError as error:  # any other may hold for this one point only
+            return error if isinstance(error, MissingValues) else None
+        return None
+
+    def has_root(self, root: Fraction, exact: bool) -> bool:
+        """The formula does not hold where a rate is negative, or where one vanishes and cuts the graph."""
+        try:
+            return self.difference(root) == 0 if exact else math.isfinite(self.difference(root))
+        except (InputError, Undefined):
+            return False
+
+    def is_met_at(self, x: float) -> bool:
+        """A measure may come within rounding of a limit that it never meets."""
+        try:
+            return bool(evaluate(self._at(x), [self.gap])[0].ball.is_zero())
+        except DeriveError:
+            return False
+
+    def ratio(self, defaults: bool) -> Ratio | None:
+        """The measure less the target in lowest terms, if that can be had."""
+        if holds_time(self.gap):
+            return None
+        solver = Solver(with_defaults(self.model) if defaults else self.model)
+        try:
+            closed = solver.closed(self.gap)
+            closed = closed if closed is INFINITY else solver.lowest(closed)
+        except Refusal:  # numbers may still be had, and if not, they say why
+            return None
+        return to_ratio(closed) if is_held(closed) or closed.op is Op.NUMBER else None
+
+    def always_met(self) -> Refusal:
+        return Refusal(f"the measure equals the target for every value of {self.name}")
+
+    def _at(self, x: Fraction | float) -> StateModel:
+        return at(self.model, {self.name: Fraction(repr(x)) if isinstance(x, float) else x})
