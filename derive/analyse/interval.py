@@ -107,7 +107,7 @@ def variance_solution(model: StateModel, measure: Expr, sizes: Mapping[str, int]
         name: named(
             unused(f"d_{name}", model.names()),
             total_derivative(model, measure, name),
-            rf"\partial_{{{symbol_latex(name, model)}}}",
+            rf"d_{{{symbol_latex(name, model)}}}",
         )
         for name in sizes
     }
