@@ -12,6 +12,8 @@ from scipy.signal import fftconvolve
 from support import model_path
 
 from derive.emit.document.files import latex_files
+from derive.emit.document.rates import edge_labels
+from derive.emit.latex import to_latex
 from derive.errors import Refusal
 from derive.model.loading import load_model
 from derive.model.measures import bind
@@ -251,3 +253,19 @@ def test_every_part_is_defined_once(name):
     document = files_of(name)[0]
     lefts = [left for left, _ in equations(document) if re.fullmatch(r"[NDUx]_\{\d+\}", left)]
     assert sorted(lefts) == sorted(set(re.findall(r"(?<![a-z])[NDUx]_\{\d+\}", document)))
+
+
+def test_like_rates_are_collected(tmp_path):
+    model = model_from(
+        tmp_path,
+        """
+        parameters: {a: rate, c: {range: probability}}
+        clocks: {g: general}
+        states: {S0: [up], S1: [up], S2: []}
+        initial: S0
+        transitions: [S0 -> S1: a, S0 -> S1: a, S1 -> S2: a, S1 -> S0: g, S2 -> S1: c*g, S2 -> S1: (1 - c)*g]
+        """,
+    )
+    labels = {ends: to_latex(label, model) for ends, label in edge_labels(model).items()}
+    assert (labels[0, 1], labels[2, 1]) == ("2 a", "g(t)")
+    assert "a + a" not in next(iter(latex_files(model).values()))

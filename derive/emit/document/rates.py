@@ -43,12 +43,16 @@ def time_latex(model: StateModel) -> str:
 
 def edge_labels(model: StateModel) -> dict[tuple[int, int], Expr]:
     """For each pair of states, the sum of its rates and weighted densities such as p g(t)."""
-    terms: dict[tuple[int, int], list[Expr]] = defaultdict(list)
+    terms: dict[tuple[int, int], dict[str | None, list[Expr]]] = defaultdict(lambda: defaultdict(list))
     densities = {name: written(f"{name_latex(name)}({time_latex(model)})") for name in model.clocks}
     for edge in model.transitions:
         if (rate := substitute(edge.rate, model.fixed)) is not ZERO:
-            terms[edge.source, edge.target].append(rate * densities[edge.clock] if edge.clock else rate)
-    return {ends: with_decimals(add(*terms[ends])) for ends in sorted(terms)}
+            terms[edge.source, edge.target][edge.clock].append(rate)
+
+    def label(parallel: dict[str | None, list[Expr]]) -> Expr:
+        return add(*(total(rates) * (densities[clock] if clock else 1) for clock, rates in parallel.items()))
+
+    return {ends: with_decimals(label(terms[ends])) for ends in sorted(terms)}
 
 
 def initial_chances(model: StateModel) -> dict[int, Expr]:
@@ -101,4 +105,9 @@ def total(rates: Iterable[Expr]) -> Expr:
     plain = add(*rates)
     if plain.op is not Op.ADD:
         return plain
-    return min(plain, normal(plain), key=size_of)
+    return min(plain, normal(plain), key=_length)
+
+
+def _length(expr: Expr) -> tuple[int, int]:
+    """Of two forms with as many symbols, such as a + a and 2a, the one with fewer terms is shorter."""
+    return size_of(expr), len(expr.args) if expr.op is Op.ADD else 1
