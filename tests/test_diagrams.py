@@ -187,3 +187,26 @@ def test_a_large_model_is_left_to_graphviz():
     assert (result.exit_code, "--format dot" in result.stderr) == (3, True)
     assert run("draw", large, "--format", "dot").stdout.count(" -> ") == 256 * 8 + 1
     assert derive.load(large)._repr_svg_() is None
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_labels_stand_nearest_to_their_own_arrows(seed):
+    arrows = figure_of(seed).arrows
+    for arrow in (arrow for arrow in arrows if arrow.box):
+        gaps = [min(abs(point - arrow.box.centre) for point in other.curve.points) for other in arrows]
+        assert arrows[gaps.index(min(gaps))] is arrow
+
+
+def test_a_loop_among_arrows_is_kept_clear(tmp_path):
+    text = """
+        parameters: [a, b]
+        clocks: {g: general, h: 'erlang(2, 3)'}
+        states: {S0: [up], S1: [], S2: [up], S3: [], S4: [up]}
+        initial: S0
+        transitions: [S0 -> S1: a, S1 -> S0: b, S1 -> S2: b, S1 -> S4: a, S2 -> S3: a, S3 -> S0: a,
+          S3 -> S2: b, S3 -> S4: a, S4 -> S2: b, S3 -> S1: g, S4 -> S4: g, S4 -> S4: h]
+        """
+    figure = lay_out(model_from(tmp_path, text))
+    (loop,) = (arrow for arrow in figure.arrows if arrow.source == arrow.target)
+    others = [point for arrow in figure.arrows if arrow is not loop for point in arrow.curve.points]
+    assert figure.is_clear and min(abs(a - b) for a in loop.curve.points for b in others) > 2

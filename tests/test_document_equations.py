@@ -269,3 +269,9 @@ def test_like_rates_are_collected(tmp_path):
     labels = {ends: to_latex(label, model) for ends, label in edge_labels(model).items()}
     assert (labels[0, 1], labels[2, 1]) == ("2 a", "g(t)")
     assert "a + a" not in next(iter(latex_files(model).values()))
+
+
+def test_a_root_is_not_written_as_a_decimal_power(tmp_path):
+    text = "parameters: [a]\nstates: {A: [up], B: []}\ninitial: A\ntransitions: [A -> B: 0.5*sqrt(a)]"
+    model = model_from(tmp_path, text)
+    assert to_latex(edge_labels(model)[0, 1], model) == r"0.5 \sqrt{a}"

@@ -19,6 +19,7 @@ _SMALLEST_RADIUS = 14.0
 _MARGIN = 8.0
 _SPREADS = (1.0, 1.2, 1.45)
 _MOST_ARROWS_RETRIED = 120
+_WIDE_SPREADS, _WIDEST = (1.75, 2.1, 2.5), 430.0  # tried only while the drawing still fits a page
 
 
 class Node(NamedTuple):
@@ -78,14 +79,29 @@ def lay_out(model: StateModel, numbered: bool = False) -> Figure:
             mend="Draw a smaller case with --const, or write --format dot for Graphviz to lay out.",
         )
     content = content_of(model, numbered)
-    tries: list[Router] = []
-    for spread in _SPREADS:
-        tries.append(Router(content, _shapes(content, cells, spread)))
-        if not tries[-1].collisions or len(links) > _MOST_ARROWS_RETRIED:
-            break
-    router = min(tries, key=lambda tried: tried.collisions)
+    router = _routed(content, cells)
     is_clear = not router.collisions and crossings(cells, links) <= 4 + count // 2
     return _framed(content, router, is_clear)
+
+
+def _routed(content: Content, cells: list[Cell]) -> Router:
+    """Spreads the states out until no label touches anything and, if there is room, none can be misread."""
+    best: tuple[tuple[int, int], Router] | None = None
+    for spread in (*_SPREADS, *_WIDE_SPREADS):
+        shapes = _shapes(content, cells, spread)
+        xs, ys = [shape.centre.real for shape in shapes], [shape.centre.imag for shape in shapes]
+        has_room = max(max(xs) - min(xs), max(ys) - min(ys)) + 2 * shapes[0].half.real <= _WIDEST
+        if best and not has_room and (spread in _WIDE_SPREADS or not best[1].collisions):
+            break
+        router = Router(content, shapes)
+        if len(content.edges) > _MOST_ARROWS_RETRIED:
+            return router
+        faults = router.collisions, router.strays()
+        best = best if best and best[0] <= faults else (faults, router)
+        if not any(faults):
+            break
+    assert best
+    return best[1]
 
 
 def _shapes(content: Content, cells: list[Cell], spread: float) -> list[Shape]:

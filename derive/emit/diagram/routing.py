@@ -53,6 +53,13 @@ class Router:
             self.collisions = sum(self._put_label(arrow, arrow.label) for arrow in self.arrows if arrow.label)
         self.arrows.sort(key=lambda arrow: (-1 if arrow.source is None else arrow.source, arrow.target))
 
+    def strays(self) -> int:
+        """The labels that stand nearer to another arrow than to their own, and so would be misread."""
+        return sum(self._nearest(arrow.box) is not arrow for arrow in self.arrows if arrow.box)
+
+    def _nearest(self, box: Shape) -> Arrow:
+        return min(self.arrows, key=lambda arrow: min(length(at - box.centre) for at in arrow.curve.points))
+
     def _span(self, ends: tuple[int, int]) -> float:
         """Short edges choose first, and loops last."""
         return length(self.shapes[ends[0]].centre - self.shapes[ends[1]].centre) or 1e9
@@ -66,6 +73,8 @@ class Router:
             pixels = _traced(curve) if is_edge else _widened(_widened(_traced(curve)))
             through = sum(self._around.get(pixel, target) not in (source, target) for pixel in pixels)
             cost = 4 * rank + _OVERLAP * through + 3 * sum(pixel in self._ink for pixel in pixels)
+            if source == target:  # an arrow through a loop looks like part of it
+                cost += _OVERLAP * sum(pixel in self._ink for pixel in _traced(curve))
             best = best if best and best[0] <= cost else (cost, curve)
         assert best
         self._ink.update(_traced(best[1]))

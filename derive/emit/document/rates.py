@@ -64,6 +64,10 @@ def with_decimals(expr: Expr) -> Expr:
     """The expression with 23/10000 printed as 0.0023, as a model file has it."""
 
     def written(current: Expr) -> Expr:
+        if current.op is Op.POW:  # a root stays a root
+            base, exponent = current.args
+            is_decimal = exponent.op is Op.NAMED and exponent.args[0].op is Op.NUMBER
+            return base ** exponent.args[0] if is_decimal else current
         if current.op is not Op.NUMBER or current.data.denominator == 1:
             return current
         size: Fraction = abs(current.data)
