@@ -135,7 +135,7 @@ def test_equal_exit_rates_give_derivatives(tmp_path):
     model = derive.load(write(tmp_path, SPARES))
     assert model.solve("availability").expr.has(lst(g, lam, 2))
     for n in (4, 30):  # the M/M/1/n queue, through a clock that is not known to be exponential
-        queue = derive.load(write(tmp_path, SPARES), {"n": n}, {"g": "weibull(1, 1/2)"})
+        queue = derive.load(write(tmp_path, SPARES), {"n": n}, {"g": "weibull(1 + 1e-30, 1/2)"})
         assert queue.evaluate("unavailability", {"lambda": 1}) == pytest.approx(
             1 / (2 ** (n + 1) - 1), rel=1e-13
         )
@@ -318,3 +318,27 @@ def test_a_variance_where_only_the_clock_leaves_a_state(tmp_path):
     assert general.evaluate(measure, {"a": 1}) == pytest.approx(
         markov.evaluate(measure, {"a": 1}, exact=True)
     )
+
+
+def test_an_irrational_rate_in_a_cycle_under_a_clock(tmp_path):
+    text = (
+        "parameters: [r]\nclocks: {g: general}\nstates: {A: [up], B: [up], C: []}\ninitial: A\ntransitions: "
+    )
+    path = write(
+        tmp_path, text + "[A -> B: sqrt(r), B -> C: 1, C -> A: 2, B -> A: 1, A -> A: g, B -> A: g, C -> B: g]"
+    )
+    general, markov = (derive.load(path, clocks={"g": f"gamma({k}, 2)"}) for k in ("2 + 1e-30", "2"))
+    assert general.evaluate("availability", {"r": 2}) == pytest.approx(
+        markov.evaluate("availability", {"r": 2}), rel=1e-14
+    )
+
+
+def test_a_general_clock_over_a_cycle_of_two_has_a_short_form(tmp_path):
+    text = "parameters: [a, b, c]\nclocks: {g: general}\nstates: {A: [up], B: [up], C: []}\ninitial: A\ntransitions: "
+    model = derive.load(
+        write(tmp_path, text + "[A -> B: a, B -> A: b, B -> C: c, A -> A: g, B -> A: g, C -> A: g]")
+    )
+    result = model.solve("availability")
+    assert len(str(result)) < 1500 and "budget" not in str(result)
+    markov = model.with_clocks({"g": "erlang(2, d)"}).evaluate("availability", {k: POINT[k] for k in "abcd"})
+    assert float(at_point(with_erlang(result.expr.doit(), 2))) == pytest.approx(markov, rel=1e-12)

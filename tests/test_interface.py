@@ -223,3 +223,51 @@ def test_an_interrupt_stops_cleanly(tmp_path):
         assert "unreachable" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert (process.stderr.read().strip(), process.wait()) == ("interrupted", 130)
+
+
+def test_the_name_of_a_root_is_none_of_the_models():
+    model = model_from(["A B z", "B A a", "B C z", "C B a", "C D z", "A C b"], up="ABC")
+    result = model.solve("reliability")
+    assert "RootSum(z_**3" in str(result)
+    assert result.numerator.has(sympy.RootSum) and result.denominator == 1
+
+
+@pytest.mark.parametrize("form", ["auto", "paper"])
+def test_a_stay_that_never_ends_is_infinite_and_one_that_never_recurs_has_no_mean(form):
+    model = model_from(["A B a"], up="A")
+    assert model.solve("mean_down_time", form).expr == sympy.oo
+    assert model.evaluate("mean_down_time", {"a": 1}) == math.inf
+    with pytest.raises(derive.Refusal, match="mean_up_time has no value"):
+        model.solve("mean_up_time", form)
+
+
+def test_the_transform_of_the_failure_density():
+    model = model_from(["A B lambda"], up="A")
+    assert model.solve("-laplace(diff(reliability, t))").expr == lam / (lam + sympy.Symbol("s"))
+
+
+def test_rates_of_very_different_size_factor():
+    model = model_from(["A B 1e-12*a", "B C a"], up="AB")
+    assert float(model.solve("reliability").expr.subs({"a": 1, t: 1e12})) == pytest.approx(math.exp(-1))
+
+
+def test_a_parameter_given_as_a_formula_follows_in_a_derivative():
+    model = model_from(["A B a", "B C b"], up="AB").with_values({"a": "2*b"})
+    assert model.evaluate("diff(MTSF, b)", {"b": 1}) == -1.5
+    assert model.with_values({"b": 1}).solve("diff(MTSF, b)").expr == sympy.Rational(-3, 2)
+    assert model.evaluate("diff(MTSF, a)", {"b": 1}) == -0.25
+
+
+def test_a_parameter_named_pi_is_not_the_constant():
+    found = run_json("solve", model_path("cold_standby"), "--clock", "g=rayleigh(pi)", "-m", "availability")
+    model = derive.load(model_path("cold_standby"), clocks={"g": "rayleigh(2)"})
+    value = value_from_json(found["availability"], pi=2, lam=0.1, Gamma=math.gamma, erfc=math.erfc)
+    assert value == pytest.approx(model.evaluate("availability", {"lambda": 0.1}))
+
+
+def test_python_can_compile_the_json_of_a_long_sum():
+    found = run_json("solve", "preparation_time", "--const", "n=60", "-m", "availability")["availability"]
+    wanted = derive.load("preparation_time", {"n": 60}).evaluate(
+        "availability", {"lambda": 1, "mu": 2, "gamma": 3}
+    )
+    assert value_from_json(found, lam=1, mu=2, gamma=3) == pytest.approx(wanted, rel=1e-13)

@@ -1,8 +1,9 @@
 """Factoring that is quick on irreducible polynomials. flint's own can take minutes at high degree."""
 
 import random
+from typing import Any
 
-from flint import fmpz_poly
+from flint import fmpq_mpoly, fmpz_poly
 
 from derive.algebra.polynomials import Polynomial
 
@@ -11,18 +12,36 @@ Factors = list[tuple[Polynomial, int]]
 _HIGHEST_DEGREE_TO_TEST = 400
 
 
-def factorize(polynomial: Polynomial, most_work: float) -> tuple[int, Factors]:
+def irreducible_factors(polynomial: Polynomial) -> tuple[int, Factors]:
+    """A constant and the factors, whatever the time it takes."""
+    return _over_integers(polynomial, *fmpq_mpoly(polynomial).factor())
+
+
+def square_free_factors(polynomial: Polynomial) -> tuple[int, Factors]:
+    return _over_integers(polynomial, *fmpq_mpoly(polynomial).factor_squarefree())
+
+
+def _over_integers(polynomial: Polynomial, constant: Any, factors: Factors) -> tuple[int, Factors]:
+    """Factoring goes through the rationals, since python-flint overflows in sorting large integer factors."""
+    context = polynomial.context()
+    whole = [
+        (context.from_dict({m: c.p for m, c in factor.terms()}), int(power)) for factor, power in factors
+    ]
+    return int(constant.p), whole
+
+
+def factorize(polynomial: Polynomial, most_work: float = 300_000) -> tuple[int, Factors]:
     """A constant and square-free factors. One whose terms * degree**2 pass `most_work` stays whole."""
-    constant, coarse = polynomial.factor_squarefree()
+    constant, coarse = square_free_factors(polynomial)
     found: Factors = []
     for factor, power in coarse:
         if len(factor) * int(factor.total_degree()) ** 2 > most_work or _is_irreducible(factor):
-            found.append((factor, int(power)))
+            found.append((factor, power))
         else:
-            sign, finer = factor.factor()
+            sign, finer = irreducible_factors(factor)
             constant *= sign**power
-            found += [(part, int(count * power)) for part, count in finer]
-    return int(constant), found
+            found += [(part, count * power) for part, count in finer]
+    return constant, found
 
 
 def _is_irreducible(factor: Polynomial) -> bool:

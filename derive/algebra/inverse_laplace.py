@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 
 from derive.algebra.budget import Meter
 from derive.algebra.expression import ONE, ZERO, Expr, Op, add, fold, replace, walk
-from derive.algebra.factoring import factorize
+from derive.algebra.factoring import factorize, square_free_factors
 from derive.algebra.functions import ROOT, call, exp, sqrt
 from derive.algebra.polynomials import Polynomial, Ratio, coefficients_in, to_ratio
 from derive.algebra.signs import sign_of
@@ -100,7 +100,7 @@ def _two_roots(
 
 def _split_square(polynomial: Ratio) -> Pair:
     """f and g, with the polynomial equal to f**2 * g."""
-    constant, factors = polynomial.numerator.factor_squarefree()
+    constant, factors = square_free_factors(polynomial.numerator)
     whole = max(k for k in range(1, 100) if constant % (k * k) == 0)
     root = math.prod((factor ** (power // 2) for factor, power in factors), start=whole * polynomial.ring.one)
     return polynomial.ring.held(root), polynomial.ring.held(polynomial.numerator / root**2)

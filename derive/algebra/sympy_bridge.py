@@ -43,6 +43,8 @@ def to_sympy(expr: Expr, evaluate: bool = True) -> Any:
                 return sympy.Pow(*args, evaluate=evaluate)
             case Op.NAMED:
                 return args[0]
+            case Op.LEAF:
+                return to_sympy(current.data.expression(), evaluate)
             case Op.INFINITY:
                 return sympy.oo
         return _call(current, args)

@@ -3,17 +3,21 @@
 from fractions import Fraction
 
 from derive.algebra.expression import ZERO, Expr, Op, walk
+from derive.algebra.functions import ROOT
 from derive.algebra.printing import Level, Printed, Printer
 from derive.syntax.names import unused
+
+_LONGEST_SUM = 250
 
 
 def root_name(expr: Expr) -> str:
     """A name for the bound variable of the sums over roots in `expr`."""
-    printed = walk([expr], lambda current: current.op is Op.NAMED)
-    names = [
-        c.data if c.op is Op.SYMBOL else c.data[0] for c in printed if c.op in (Op.SYMBOL, Op.NAMED, Op.CLOCK)
-    ]
-    return unused("z", names)
+    if ROOT not in walk([expr], lambda current: current.op is Op.NAMED):
+        return "z"  # it is not used, and the parts may be many
+    # A name inside a part counts too, since the part may be put in.
+    nodes = walk([expr])
+    names = [c.data[0] for c in nodes if c.op in (Op.NAMED, Op.CLOCK)]
+    return unused("z", names + [c.data for c in nodes if c.op is Op.SYMBOL])
 
 
 class TextPrinter(Printer):
@@ -44,9 +48,22 @@ class TextPrinter(Printer):
         return str(current.data[0] if current.op in (Op.CLOCK, Op.NAMED) else current.data)
 
 
-def to_text(expr: Expr) -> str:
-    text = TextPrinter().print(expr)
-    return TextPrinter(root_name(expr)).print(expr) if "RootSum(" in text else text
+def to_text(expr: Expr, printer: type[TextPrinter] = TextPrinter) -> str:
+    text = printer().print(expr)
+    return printer(root_name(expr)).print(expr) if "RootSum(" in text else text
+
+
+class _GroupingPrinter(TextPrinter):
+    def sum(self, terms: list[Printed]) -> Printed:
+        if len(terms) <= _LONGEST_SUM:
+            return super().sum(terms)
+        groups = [self.sum(terms[at : at + _LONGEST_SUM]) for at in range(0, len(terms), _LONGEST_SUM)]
+        return self.sum([Printed(self.operand(group)) for group in groups])
+
+
+def to_python(expr: Expr) -> str:
+    """As `to_text`, with long sums in brackets, since Python's compiler recurses once for each term."""
+    return to_text(expr, _GroupingPrinter)
 
 
 def distribution_text(clock: Expr) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from derive.algebra.expression import INFINITY, Expr, Op
-from derive.algebra.text import to_text
+from derive.algebra.text import to_python, to_text
 from derive.result.kernel import Kernel
 from derive.result.naming import parts_of
 from derive.result.solution import NESTED_NOTE, Solution
@@ -43,8 +43,8 @@ def solution_json(solution: Solution) -> dict[str, Any]:
     is_ratio = not (solution.in_paper_symbols or solution.nested or solution.in_time)
     form = "paper" if solution.in_paper_symbols else "nested" if solution.nested else "closed"
     return {
-        "expression": to_text(solution.expr),
-        "where": [[part.data[0], to_text(part.args[0])] for part in solution.parts],
+        "expression": to_python(solution.expr),
+        "where": [[part.data[0], to_python(part.args[0])] for part in solution.parts],
         "form": form,
         "terms": list(solution.ratio.terms) if is_ratio and solution.ratio else None,
     }
@@ -52,7 +52,7 @@ def solution_json(solution: Solution) -> dict[str, Any]:
 
 def note_on(solution: Solution) -> str | None:
     if solution.nested:
-        return None if solution.batch.form == "nested" else NESTED_NOTE
+        return NESTED_NOTE if solution.batch.solver.over_budget else None
     if solution.batch.form == "paper" and not solution.in_paper_symbols and solution.expr.args:
         return "in the parameters: this measure is not one ratio of p_ij and sojourn times"
     return None

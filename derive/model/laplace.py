@@ -1,10 +1,23 @@
 """The Laplace transform of a measure that is a linear combination of measures in t."""
 
 import math
+from dataclasses import replace
 
-from derive.algebra.expression import Expr, Op, add, is_integer, leaf, mul, symbol, walk
+from derive.algebra.expression import (
+    ZERO,
+    Expr,
+    Op,
+    add,
+    is_integer,
+    leaf,
+    mul,
+    rewrite,
+    substitute,
+    symbol,
+    walk,
+)
 from derive.errors import Refusal
-from derive.model.queries import AtTime, Derivative, Discounted
+from derive.model.queries import AtTime, Derivative, Discounted, queries_in
 
 TIME, FREQUENCY = symbol("t"), symbol("s")
 
@@ -40,4 +53,16 @@ def laplace(measure: Expr) -> Expr:
         return transform / FREQUENCY if query.accumulated else transform
     if isinstance(query, Derivative) and query.parameter != TIME.data:
         return leaf(Derivative(laplace(query.measure), query.parameter))
+    if isinstance(query, Derivative) and not any(
+        isinstance(q, Derivative) for q in queries_in(query.measure)
+    ):
+        return FREQUENCY * (laplace(query.measure) - rewrite(query.measure, _at_start) / FREQUENCY)
     raise Refusal("laplace(...) takes a sum of measures in t, each times a factor that is free of t")
+
+
+def _at_start(current: Expr) -> Expr:
+    if isinstance(current.data, AtTime):
+        return leaf(replace(current.data, time=substitute(current.data.time, {TIME.data: ZERO})))
+    if current.op is Op.NAMED:
+        return current.args[0]
+    return ZERO if current is TIME else current

@@ -68,6 +68,7 @@ class StateModel:
     measures: Mapping[str, Source] = field(default_factory=dict)
     rewards: Mapping[str, Reward] = field(default_factory=dict)
     fixed: Mapping[str, Expr] = field(default_factory=dict)  # parameters, t and s that were given values
+    tied: Mapping[str, Expr] = field(default_factory=dict)  # those of them given as formulas, as given
     warnings: tuple[str, ...] = ()
     events: tuple[str, ...] = ()  # as declared; some may be on no transition
 

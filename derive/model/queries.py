@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from derive.algebra.expression import ONE, Expr, Op, walk
+from derive.algebra.expression import ONE, ZERO, Expr, Op, walk
 from derive.model.model import Reward
 
 States = frozenset[int]
@@ -104,4 +104,4 @@ def queries_in(*measures: Expr) -> list[Query]:
 
 
 def holds_time(*measures: Expr) -> bool:
-    return any(isinstance(query, AtTime) for query in queries_in(*measures))
+    return any(isinstance(query, AtTime) and query.time is not ZERO for query in queries_in(*measures))

@@ -91,7 +91,22 @@ def with_values(model: StateModel, values: Mapping[Any, Any], place: Place | Non
             raise InputError(f"{name} is given two values", place)
         given[name] = read_value(value, names, place)
     with located(place):
-        return replace(model, fixed=_resolved(model, {**model.fixed, **given}))
+        return _with_given(model, _as_given(model) | given)
+
+
+def with_one_changed(model: StateModel, name: str, value: Expr | None) -> StateModel:
+    """With one parameter moved, or set free by None. Those that were given as formulas in it follow."""
+    given = {other: old for other, old in _as_given(model).items() if other != name}
+    return _with_given(model, given if value is None else given | {name: value})
+
+
+def _as_given(model: StateModel) -> dict[str, Expr]:
+    return {name: model.tied.get(name, value) for name, value in model.fixed.items()}
+
+
+def _with_given(model: StateModel, given: dict[str, Expr]) -> StateModel:
+    tied = {name: value for name, value in given.items() if symbols_in(value)}
+    return replace(model, fixed=_resolved(model, dict(given)), tied=tied)
 
 
 def with_defaults(model: StateModel) -> StateModel:

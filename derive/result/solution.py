@@ -2,11 +2,25 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import cached_property
 
 from derive.algebra.budget import OverBudget
 from derive.algebra.distributions import phases_of
-from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, fold, named, rebuild, walk
+from derive.algebra.expression import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Expr,
+    Op,
+    Undefined,
+    fold,
+    named,
+    rebuild,
+    replace,
+    walk,
+)
+from derive.algebra.functions import PI, call
 from derive.algebra.polynomials import Ratio, is_held, to_ratio
 from derive.algebra.transforms import spell_out
 from derive.bounds import limit, limits
@@ -122,6 +136,8 @@ class Batch:
         # The papers number the MTSF first.
         ordered = sorted(self.solutions, key=lambda solution: solution.name != "MTSF")
         shown = {solution: self._present(solution.measure) for solution in ordered}
+        if self.model.declared("pi"):  # the constant must not print as the parameter does
+            shown = {s: replace(form, {PI: call("Gamma", Fraction(1, 2)) ** 2}) for s, form in shown.items()}
         return {s: form.args[0] if s.measure.op is form.op is Op.NAMED else form for s, form in shown.items()}
 
     def _reads_better_as_paper(self) -> bool:
@@ -140,12 +156,16 @@ class Batch:
         if measure not in self._presented:
             if measure.op is Op.NAMED:
                 form = named(measure.data[0], self._present(measure.args[0]), measure.data[1])
-            elif self._keeps_its_shape(measure):
-                form = fold([measure], self._piece, lambda current: current.op is Op.NAMED)[0]
             else:
-                form = self._whole(measure)
+                form = self._in_pieces(measure) or self._whole(measure)
             self._presented[measure] = form
         return self._presented[measure]
+
+    def _in_pieces(self, measure: Expr) -> Expr | None:
+        with suppress(Undefined):  # the solver says why, or finds that the measure is infinite
+            if self._keeps_its_shape(measure):
+                return fold([measure], self._piece, lambda current: current.op is Op.NAMED)[0]
+        return None
 
     def _keeps_its_shape(self, measure: Expr) -> bool:
         """A profit stays C0*A - C1*B."""

@@ -11,7 +11,6 @@ from derive.algebra.polynomials import Polynomial, Ratio, Ring, is_held
 from derive.errors import DeriveError
 
 _MOST_TERMS_TO_FACTOR = 4000
-_FACTORING_WORK = 300_000
 
 
 def oriented(ratio: Ratio) -> tuple[Polynomial, Polynomial]:
@@ -37,7 +36,7 @@ def factors_of(polynomial: Polynomial) -> tuple[int, Factors]:
     constant = int(monomial.leading_coefficient())
     simple: Factors = [(monomial / constant, 1)]
     if 2 < len(rest) <= _MOST_TERMS_TO_FACTOR:
-        sign, factors = factorize(rest, _FACTORING_WORK)
+        sign, factors = factorize(rest)
         if len(factors) + factors[0][1] > 2 and sum(len(factor) for factor, _ in factors) <= len(rest) + 1:
             factors.sort(
                 key=lambda pair: (len(pair[0]), [[-k for k in powers] for powers in pair[0].monoms()])

@@ -14,6 +14,7 @@ class Chain:
     rates: list[dict[int, Expr]]  # no self-loops
     base: dict[int, Expr]
     columns: list[dict[int, Expr]]
+    has_roots: bool = False
 
     def entries(self) -> list[Expr]:
         """Each distinct expression once."""
@@ -26,7 +27,9 @@ def long_run_chain(embedded: Embedded, members: Sequence[int], columns: Sequence
     index = {state: i for i, state in enumerate(members)}
     rows = [embedded.rows[state] for state in members]
     rates = [{index[j]: rate for j, rate in row.out.items() if j != i} for i, row in zip(members, rows)]
-    return Chain(rates, _filled(duration, rows), [_filled(column, rows) for column in columns])
+    return Chain(
+        rates, _filled(duration, rows), [_filled(column, rows) for column in columns], embedded.has_roots
+    )
 
 
 def passage_chain(embedded: Embedded, columns: Sequence[Column]) -> Chain:
@@ -41,7 +44,7 @@ def passage_chain(embedded: Embedded, columns: Sequence[Column]) -> Chain:
         if i and (ends := [rate for j, rate in row.out.items() if j in closed]):
             leaving[0] = add(*ends)
         rates.append(leaving)
-    return Chain(rates, {0: ONE}, [_filled(column, rows) for column in columns])
+    return Chain(rates, {0: ONE}, [_filled(column, rows) for column in columns], embedded.has_roots)
 
 
 def _filled(column: Column, rows: Sequence[Row]) -> dict[int, Expr]:

@@ -31,6 +31,7 @@ Column = Callable[[Row], Expr]
 class Embedded:
     process: Process
     rows: dict[int, Row]
+    has_roots: bool  # of a cycle under a clock
 
     @cached_property
     def classes(self) -> list[list[int]]:
@@ -79,15 +80,14 @@ def embed(process: Process, discount: Expr = ZERO, spared: States = frozenset())
 
 
 def _embed(process: Process) -> Embedded:
-    subordinated = cache(lambda clock: Subordinated(process, clock))
-    has_clocks = bool(process.clocks())
-    if has_clocks:
+    subordinated = {clock: Subordinated(process, clock) for clock in process.clocks()}
+    if subordinated:
         _refuse_overlap(process)
     rows: dict[int, Row] = {}
     order, seen = list(process.initial), set(process.initial)
     for state in order:
-        if has_clocks and (clocks := process.clocks_in(state)):
-            row = _clocked_row(process, subordinated(clocks[0]), state)
+        if subordinated and (clocks := process.clocks_in(state)):
+            row = _clocked_row(process, subordinated[clocks[0]], state)
         else:
             row = Row({}, {state: ONE}, {})
             for edge in process.edges[state]:
@@ -97,7 +97,7 @@ def _embed(process: Process) -> Embedded:
         rows[state] = row
         order += [target for target in row.out if target not in seen]
         seen.update(row.out)
-    return Embedded(process, rows)
+    return Embedded(process, rows, any(chain.has_roots for chain in subordinated.values()))
 
 
 def _clocked_row(process: Process, subordinated: Subordinated, start: int) -> Row:

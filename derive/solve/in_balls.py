@@ -24,12 +24,16 @@ from derive.bounds import enforce, limit
 from derive.errors import InputError, Refusal
 from derive.model.model import Reward, StateModel
 from derive.model.queries import AtTime, Derivative, States, time_in
+from derive.model.values import with_one_changed
 from derive.solve.chains import Chain
 from derive.solve.elimination import stationary_weights
+from derive.solve.embedded import Embedded
 from derive.solve.inversion import TRUSTED_BITS, invert
 from derive.solve.ordering import plan_for
+from derive.solve.process import Process
 from derive.solve.program import DISCOUNT, Program
 from derive.solve.reduction import Reduction
+from derive.solve.subordinated import CyclicClock
 from derive.solve.transient import Layout, NotMarkov, markov_process, transient
 
 DOUBLE = 53  # asks for what a double holds; large chains are then solved in machine numbers
@@ -60,6 +64,16 @@ class Numeric(Reduction):
 
     def on(self, model: StateModel) -> Self:
         return type(self)(model, self.accuracy)
+
+    def embed(self, process: Process, discount: Expr) -> Embedded:
+        try:
+            return super().embed(process, discount)
+        except CyclicClock:
+            # Eigenvalues are found for rational rates, so others are rounded at the working precision.
+            rates = list({edge.rate: None for edges in process.edges for edge in edges})
+            near = dict(zip(rates, map(number, map(midpoint, as_balls(rates)))))
+            edges = [[edge._replace(rate=near[edge.rate]) for edge in edges] for edges in process.edges]
+            return super().embed(replace(process, edges=edges), discount)
 
     def ratios(self, chain: Chain) -> list[Expr]:
         content = tuple(tuple(table.items()) for table in (*chain.rates, chain.base, *chain.columns))
@@ -165,8 +179,8 @@ class Numeric(Reduction):
         def nearby(accuracy: Accuracy) -> list[Expr]:
             answers = []
             for k in (0, 1, 2, 4):
-                fixed = {**self.model.fixed, query.parameter: number(at + k * step)}
-                answers += Numeric(replace(self.model, fixed=fixed), accuracy).answer([query.measure])
+                moved = with_one_changed(self.model, query.parameter, number(at + k * step))
+                answers += Numeric(moved, accuracy).answer([query.measure])
                 if answers[-1] is INFINITY:
                     raise Refusal("an infinite mean has no derivative")
                 if accuracy.bits <= TRUSTED_BITS:

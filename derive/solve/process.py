@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from derive.algebra.distributions import check_arguments
 from derive.algebra.expression import ONE, ZERO, Expr, Op, Undefined, substitute
+from derive.algebra.functions import clock as clock_of
 from derive.algebra.polynomials import normal
 from derive.algebra.signs import sign_of
 from derive.errors import InputError, Place
@@ -58,7 +59,8 @@ def process_of(model: StateModel, stop: States = frozenset()) -> Process:
     def fixed_clock(name: str) -> Expr:
         clock = substitute(model.clocks[name], model.fixed)
         check_arguments(clock)
-        return clock
+        is_memoryless = clock.data[1] == "weibull" and clock.args[0] is ONE
+        return clock_of(name, "exponential", 1 / clock.args[1]) if is_memoryless else clock
 
     @cache
     def label(rate: Expr, name: str | None, place: Place | None) -> tuple[Expr, Expr | None]:

@@ -1,12 +1,11 @@
 """Measures as nested closed forms: the elimination, recorded. They hold no subtraction of their own."""
 
-from dataclasses import replace
-
 from derive.algebra.calculus import differentiate
 from derive.algebra.expression import ONE, ZERO, Expr, add, mul, substitute, symbol
 from derive.bounds import enforce, limit
-from derive.model.model import Reward, StateModel
+from derive.model.model import Reward
 from derive.model.queries import AtTime, Derivative, States
+from derive.model.values import with_one_changed
 from derive.solve.chains import Chain
 from derive.solve.elimination import stationary_weights
 from derive.solve.ordering import plan_for
@@ -62,10 +61,6 @@ def recorded_ratios(chain: Chain) -> list[Expr]:
     return [mean(column) / base_for(column) for column in chain.columns]
 
 
-def unfixed(model: StateModel, parameter: str) -> StateModel:
-    return replace(model, fixed={name: value for name, value in model.fixed.items() if name != parameter})
-
-
 class Program(Reduction):
     """Clocks stay as `passage` and `mean` calls, and functions of time as `transient` calls."""
 
@@ -78,7 +73,7 @@ class Program(Reduction):
         )
 
     def derivative(self, query: Derivative) -> Expr:
-        general = Program(unfixed(self.model, query.parameter)).answer([query.measure])[0]
+        general = Program(with_one_changed(self.model, query.parameter, None)).answer([query.measure])[0]
         return self.fixed(differentiate(general, symbol(query.parameter)))
 
     def first_moment(self, reward: Reward, stop: States) -> Expr:

@@ -7,7 +7,19 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
-from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, add, fold, rebuild, substitute, walk
+from derive.algebra.expression import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Expr,
+    Op,
+    Undefined,
+    add,
+    fold,
+    rebuild,
+    substitute,
+    walk,
+)
 from derive.algebra.signs import sign_of
 from derive.errors import InputError, Refusal
 from derive.model.laplace import FREQUENCY
@@ -29,13 +41,14 @@ from derive.model.queries import (
 )
 from derive.solve.chains import Chain, long_run_chain, passage_chain
 from derive.solve.embedded import Column, Embedded, embed, entering
-from derive.solve.process import process_of
+from derive.solve.process import Process, process_of
 from derive.solve.steps import ARRIVED, ENDS, MISSED, Regeneration
 
 
 class Reduction(ABC):
     def __init__(self, model: StateModel) -> None:
         self.model = model
+        self._prepared: set[Expr] = set()  # for their names
         self._answers: dict[Query, Expr] = {}
         self._embedded: dict[tuple[States, Expr], Embedded] = {}
 
@@ -59,6 +72,7 @@ class Reduction(ABC):
 
     def prepare(self, measures: Sequence[Expr]) -> None:
         """Let measures that will be asked for one by one share their eliminations."""
+        self._prepared.update(measures)
         self._solve_together([current.data for current in walk(measures) if is_query(current)])
 
     def answer(self, measures: Sequence[Expr]) -> list[Expr]:
@@ -70,6 +84,8 @@ class Reduction(ABC):
                 return self.answer_query(current.data)
             if current.op is Op.SYMBOL:
                 return self.model.fixed.get(current.data, current)
+            if current.op is Op.DIV and args[1] is ZERO and is_query(current.args[1]):
+                return _over_zero(current, args[0], list(self._prepared))
             return rebuild(current, args)
 
         return fold(measures, visit)
@@ -90,9 +106,12 @@ class Reduction(ABC):
             raise InputError(f"a time must be finite and not negative, but {query.time} is {time}")
         return time
 
+    def embed(self, process: Process, discount: Expr) -> Embedded:
+        return embed(process, discount)
+
     def embedded(self, stop: States = frozenset(), discount: Expr = ZERO) -> Embedded:
         if (stop, discount) not in self._embedded:
-            self._embedded[stop, discount] = embed(process_of(self.model, stop), discount)
+            self._embedded[stop, discount] = self.embed(process_of(self.model, stop), discount)
         return self._embedded[stop, discount]
 
     @cached_property
@@ -203,3 +222,20 @@ class Reduction(ABC):
             next(values) if column and column != chain.base else ONE if column else ZERO
             for column in chain.columns
         ]
+
+
+def _over_zero(quotient: Expr, top: Expr, measures: Sequence[Expr]) -> Expr:
+    """A share of time over a frequency of 0 is the mean length of a stay that never ends."""
+    share, frequency = (arg.data for arg in quotient.args)
+    is_stay = isinstance(share, LongRun) and isinstance(frequency, LongRun) and not frequency.reward.states
+    if is_stay and top is not ZERO and share.reward == time_in(frozenset(dict(share.reward.states))):
+        return INFINITY
+    names = [
+        current.data[0] for current in walk(measures) if current.op is Op.NAMED and quotient in current.args
+    ]
+    why = (
+        "in the long run the stay that it measures does not occur"
+        if is_stay
+        else "it divides by a measure that is 0"
+    )
+    raise Undefined(f"{min(names) if names else 'the measure'} has no value: {why}")

@@ -9,8 +9,8 @@ from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 
 from derive.algebra.eigenvalues import eigenvalues
-from derive.algebra.expression import ONE, ZERO, Expr, add
-from derive.algebra.functions import passage
+from derive.algebra.expression import ONE, ZERO, Expr, Op, add, is_integer, walk
+from derive.algebra.functions import is_call, passage
 from derive.algebra.polynomials import normal
 from derive.errors import Refusal, listing
 from derive.model.classes import components, reachable
@@ -31,6 +31,7 @@ class Subordinated:
         self.process, self.clock = process, clock
         self.inner: dict[int, dict[int, Expr]] = {}
         self.exits: dict[int, Expr] = {}
+        self.has_roots = False  # whether an eigenvalue that was needed is irrational
         for state, edges in enumerate(process.edges):
             if clock in process.clocks_in(state):
                 inner = self.inner[state] = {}
@@ -107,6 +108,13 @@ class Subordinated:
                 f"clock '{self.clock.data[0]}' runs while the states {names} lead to each other, "
                 "and the eigenvalues of that cycle have no closed form"
             )
-            mend = "`derive eval` gives numbers for rational rates, and an erlang clock gives a formula."
+            mend = (
+                "`derive eval` gives long-run and first-passage numbers, and an erlang clock gives a formula."
+            )
             raise CyclicClock(cause, mend=mend)
+        self.has_roots |= any(map(_is_root, walk(values)))
         return [normal(value + shift) for value in values]
+
+
+def _is_root(expr: Expr) -> bool:
+    return is_call(expr, "eigenvalue") or (expr.op is Op.POW and not is_integer(expr.args[1]))

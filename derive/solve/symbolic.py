@@ -12,9 +12,10 @@ from derive.algebra.transforms import spell_out, spell_out_all
 from derive.errors import LimitExceeded, Refusal
 from derive.model.model import Reward, StateModel
 from derive.model.queries import AtTime, Derivative, States, holds_time
+from derive.model.values import with_one_changed
 from derive.solve.chains import Chain
 from derive.solve.exact.portfolio import exact_ratios
-from derive.solve.program import DISCOUNT, Program, recorded_ratios, unfixed
+from derive.solve.program import DISCOUNT, Program, recorded_ratios
 from derive.solve.reduction import Reduction
 from derive.solve.transient import markov_process
 
@@ -48,8 +49,10 @@ class Solver(Reduction):
             return expr
 
     def ratios(self, chain: Chain) -> list[Expr]:
+        # Expanding treats a root as one more variable, so nothing would cancel and the result be huge.
         try:
-            return [ratio.held() for ratio in exact_ratios(chain, Meter())]
+            if not chain.has_roots:
+                return [ratio.held() for ratio in exact_ratios(chain, Meter())]
         except OverBudget as error:
             if not self.may_nest or all(entry.op is Op.NUMBER for entry in chain.entries()):
                 raise
@@ -82,7 +85,9 @@ class Solver(Reduction):
             # The recorded form has no removable singularity where the value makes two rates equal.
             with suppress(Refusal):
                 return self.lowest(spell_out(Program(self.model).derivative(query)))
-        solver = Solver(unfixed(self.model, query.parameter), self.may_nest) if is_fixed else self
+        solver = (
+            Solver(with_one_changed(self.model, query.parameter, None), self.may_nest) if is_fixed else self
+        )
         general = solver.closed(query.measure)
         slope = differentiate(general, symbol(query.parameter))
         if is_fixed:
@@ -98,7 +103,10 @@ class Solver(Reduction):
             with suppress(OverBudget):
                 transform = to_ratio(Solver(self.model, may_nest=False).until_absorbed(embedded, reward))
                 return self.lowest(-_slope_at_zero(transform))
-        return self.lowest(spell_out(Program(self.model).first_moment(reward, stop)))
+        moment = spell_out(Program(self.model).first_moment(reward, stop))
+        if embedded.has_roots and moment.args:
+            self._too_large.add(moment)
+        return self.lowest(moment)
 
 
 def _slope_at_zero(ratio: Ratio) -> Expr:

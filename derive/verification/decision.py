@@ -4,6 +4,7 @@
 digits. "Different" comes only from a point where the numeric engine gives two values that are apart.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
@@ -13,6 +14,7 @@ from itertools import chain, islice
 
 from derive.algebra.budget import OverBudget
 from derive.algebra.expression import INFINITY, Expr, Op, Undefined, substitute, walk
+from derive.algebra.factoring import square_free_factors
 from derive.algebra.functions import GENERAL, is_call
 from derive.algebra.identity import CERTAINTY, agree_at_random
 from derive.algebra.polynomials import Ratio, is_atom, is_held, to_ratio, to_ratios, unfold
@@ -23,13 +25,13 @@ from derive.model.model import StateModel
 from derive.solve.program import Program
 from derive.solve.symbolic import Solver
 from derive.verification.points import Points
-from derive.verification.sampling import Sample, counterexample, sample
+from derive.verification.sampling import Sample, counterexample, sample, span
 from derive.verification.verdict import Verdict
 
 _SIMPLE_POINTS, _GENERIC_POINTS = 16, 12
 _ENOUGH_POINTS = 6
 _FIRST_BITS, _BITS, _MOST_BITS = 80, 200, 4000
-_ENOUGH_DIGITS = 30
+_ENOUGH_DIGITS, _ENOUGH_BITS = 30, 100
 _SMALL_SHARE = 20  # the part of the limits that goes to work which cannot change the verdict
 _LONG_CLAIM = 5000  # nodes
 _MOST_DIVISIONS = 100  # a claim with more is a nested form, which is unlikely to expand
@@ -134,6 +136,22 @@ class Comparison:
                 self._trouble = self._trouble or error
         if self.samples and self._surely_differ:
             yield sample(self.samples[0].point, self.claimed, self.derived, _MOST_BITS)
+        elif self._precise and not self._shows_every_term():
+            bits = int(min(_MOST_BITS, _BITS + 2 * self._span))
+            with suppress(DeriveError):
+                yield sample(self._precise[0].point, self.claimed, self.derived, bits)
+
+    @cached_property
+    def _span(self) -> float:
+        try:
+            return span(self._precise[0].point, self.programs or [self.claimed, self.derived])
+        except DeriveError:
+            return math.inf
+
+    def _shows_every_term(self) -> bool:
+        """Whether the digits that agree at the first random point reach well below its smallest term."""
+        digits = max(one.common_digits for one in self._precise if one.point is self._precise[0].point)
+        return digits * math.log2(10) >= self._span + _ENOUGH_BITS
 
     @cached_property
     def _surely_differ(self) -> bool:
@@ -154,7 +172,8 @@ class Comparison:
         return [one for one in finite if one.bits > _FIRST_BITS]
 
     def _agreement(self) -> str:
-        digits, count = min(one.common_digits for one in self._precise), len(self._precise)
+        digits = min(one.common_digits for one in self._precise)
+        count = len({one.point for one in self._precise})
         clocks = ", with several distributions" if self.points.clocks else ""
         return f"They agree to {digits} digits" + (f" at {count} random points{clocks}" if count > 1 else "")
 
@@ -172,6 +191,8 @@ class Comparison:
             return f"{self._agreement()}, but a formula with cases, as in abs or max, may differ elsewhere."
         if min(one.common_digits for one in self._precise) < _ENOUGH_DIGITS:
             return f"{self._agreement()}, which is all that the numerical method gives here."
+        if not self._shows_every_term():
+            return f"{self._agreement()}, but some terms are too small to show in these digits."
         return None
 
 
@@ -213,7 +234,7 @@ def _has_pieces(current: Expr) -> bool:
         except Refusal:
             return True
         factors = (
-            pair for part in (ratio.numerator, ratio.denominator) for pair in part.factor_squarefree()[1]
+            pair for part in (ratio.numerator, ratio.denominator) for pair in square_free_factors(part)[1]
         )
         return any(power > 1 and min(factor.coeffs()) < 0 for factor, power in factors)
     return is_call(current, "abs", "min", "max", "floor", "ceil")

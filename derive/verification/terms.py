@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from derive.algebra.budget import Meter
 from derive.algebra.expression import ONE, Expr, Op, mul
+from derive.algebra.factoring import factorize
 from derive.algebra.polynomials import Monomial, Polynomial, Ratio, Ring, gcd, times, to_ratio, to_ratios
 from derive.algebra.text import to_text
 from derive.errors import listing
@@ -219,4 +220,4 @@ def _by_factors(written: Written) -> Iterator[Finding]:
 
 def _core(polynomial: Polynomial) -> set[str]:
     """The factors other than rates and sums of rates, which p_ij and sojourn times bring in and cancel."""
-    return {str(factor) for factor, _ in polynomial.factor()[1] if factor.total_degree() > 1}
+    return {str(factor) for factor, _ in factorize(polynomial)[1] if factor.total_degree() > 1}

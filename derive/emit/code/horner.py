@@ -5,6 +5,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from derive.algebra.expression import Expr, add, mul, walk
+from derive.algebra.factoring import factorize
 from derive.algebra.polynomials import Monomial, Polynomial, Ratio, Ring
 from derive.emit.code.arithmetic import cost_of
 
@@ -28,7 +29,7 @@ def _polynomial(ring: Ring, polynomial: Polynomial) -> Expr:
     whole = _nested(ring, ring.terms(polynomial))
     if not 1 < len(polynomial) <= _MOST_TERMS_TO_FACTOR:
         return whole
-    constant, found = polynomial.factor()
+    constant, found = factorize(polynomial)
     factors = sorted((ring.terms(factor), int(count)) for factor, count in found)
     product = mul(int(constant), *(_nested(ring, terms) ** count for terms, count in factors))
     if not has_one_sign(polynomial):

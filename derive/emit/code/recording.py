@@ -8,7 +8,8 @@ from derive.algebra.functions import call, is_call
 from derive.algebra.polynomials import normal
 from derive.errors import Refusal
 from derive.model.queries import AtTime, Derivative, LongRun, Reach, Step, holds_time, time_in
-from derive.solve.program import DISCOUNT, Program, unfixed
+from derive.model.values import with_one_changed
+from derive.solve.program import DISCOUNT, Program
 from derive.solve.transient import Layout
 
 
@@ -16,7 +17,7 @@ class Recorder(Program):
     def derivative(self, query: Derivative) -> Expr:
         if not holds_time(query.measure):
             return super().derivative(changed(query, measure=rewrite(query.measure, self._as_share)))
-        general = self.on(unfixed(self.model, query.parameter)).answer([query.measure])[0]
+        general = self.on(with_one_changed(self.model, query.parameter, None)).answer([query.measure])[0]
         return self.fixed(self.slope(general, symbol(query.parameter)))
 
     def _as_share(self, part: Expr) -> Expr:

@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from derive.algebra.budget import Meter
+from derive.algebra.factoring import irreducible_factors
 from derive.algebra.integers import largest_prime_factor, primes_from
 from derive.algebra.polynomials import Polynomial, times
 from derive.solve.exact.in_numbers import weights_at
@@ -54,7 +55,9 @@ def _marked(system: System) -> tuple[list[int], list[_Factor]]:
     sums = {
         str(rate): rate for row in system.rates for rate in row.values() if 1 < len(rate) <= _LONGEST_RATE
     }
-    others = {str(part): part for rate in sums.values() for part, _ in rate.factor()[1] if len(part) > 1}
+    others = {
+        str(part): part for rate in sums.values() for part, _ in irreducible_factors(rate)[1] if len(part) > 1
+    }
     draw = random.Random(0)
     for _ in range(300 if 0 < len(others) <= _MOST_FACTORS else 0):
         point = [primes_from(draw.randrange(_SMALLEST_MARK, 10**6), 1)[0] for _ in variables]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from derive.algebra.expression import Expr, Op, walk
+from derive.algebra.factoring import factorize
 from derive.algebra.polynomials import to_ratios
 from derive.emit.document.displays import defining, packed
 from derive.emit.document.escaping import escape
@@ -22,7 +23,7 @@ from derive.verification.claims.file import Claim
 from derive.verification.claims.omissions import omitted_time
 from derive.verification.correction import corrected_form, written_out
 from derive.verification.decision import Comparison
-from derive.verification.formula import compare, verify_formula
+from derive.verification.formula import compare, verify_reading
 from derive.verification.reading import read
 from derive.verification.verdict import Verdict
 
@@ -38,20 +39,21 @@ def check_pasted(
 ) -> Checked:
     """One formula with no claims file."""
     derived = bind(model, measure.text, measure.place)
-    verdict = verify_formula(model, measure.text, formula, parts=parts, sojourn=sojourn)
+    reading = read(model, formula, parts=parts, sojourn=sojourn, measure=measure.text)
+    verdict = verify_reading(reading, derived, measure.text)
     if verdict.verdict == "equal":
         return Checked(verdict)
-    claimed = read(model, formula, parts=parts, sojourn=sojourn, measure=measure.text).expr
-    return explained(model, verdict, claimed, derived, measure.text)
+    return explained(model, verdict, reading.expr, derived, measure.text)
 
 
 def check_formula(claim: Claim, context: Context) -> Checked:
     measure = claim.needs("measure")
     derived = context.measure(measure)
-    verdict = context.verify(derived, claim.source, claim.id)
+    verdict = context.verify(derived, claim.source, claim.id, measure.text)
     if verdict.verdict == "equal":
         return Checked(verdict)
-    return explained(context.model, verdict, context.read(claim.source), derived, measure.text)
+    claimed = context.read(claim.source, label=measure.text)
+    return explained(context.model, verdict, claimed, derived, measure.text)
 
 
 def explained(model: StateModel, verdict: Verdict, claimed: Expr, derived: Expr, subject: str) -> Checked:
@@ -91,7 +93,7 @@ def check_denominator(claim: Claim, context: Context) -> Checked:
 def _lacks_a_factor(model: StateModel, claimed: Expr, derived: Expr, in_steps: bool) -> bool:
     """Rates and sums of rates do not count beside p_ij, which bring them into both N and D."""
     have, due = to_ratios(Solver(model).closed_all([claimed, derived]))
-    factors = [f for f, _ in due.denominator.factor()[1] if f.total_degree() > 1 or not in_steps]
+    factors = [f for f, _ in factorize(due.denominator)[1] if f.total_degree() > 1 or not in_steps]
     return any(have.numerator.gcd(factor).is_constant() for factor in factors)
 
 
