@@ -12,6 +12,8 @@ from derive.algebra.polynomials import normal
 from derive.errors import DeriveError, InputError, LimitExceeded, Place
 from derive.model.measures import bind
 from derive.model.model import Parameter
+from derive.syntax.monomials import take_monomials
+from derive.syntax.plain import parse
 from derive.syntax.tree import Source
 from derive.verification.formula import read_formula
 
@@ -60,6 +62,19 @@ PRIORITY = [
     ("# a comment\nA = N1/D1\n  N1 = lambda\n     + 1\n  D1 = t  # another", "(lambda+1)/t"),
     ("R(t) = 3e^(-2λt) - 2e^(-3λt)λ^10", "3*exp(-2*λ*t) - 2*exp(-3*λ*t)*λ^10"),
     ("N/D where N = 1; D = lambda", "1/lambda"),
+    (r"\lambda \quad \text{(12)}", "lambda"),
+    (r"A \triangleq \uplambda \ldots\ldots (12)", "lambda"),
+    (r"R(t) = e^{-\lambda t}, \quad \text{for } t \geq 0.", "exp(-lambda*t)"),
+    (r"{{(t + 1)} \mathord{\left/ {\vphantom {a b}} \right. \kern-\nulldelimiterspace} {2t}}", "(t+1)/(2*t)"),
+    (r"\mathrm{2}\lambda\mathrm{+}t + \textcolor{red}{s} + {\color{red} 1}\mkern2mu", "2*lambda + t + s + 1"),
+    (
+        r"\begin{IEEEeqnarray}{rCl} \resizebox{1cm}{!}{$A = \frac{\splitfrac{t}{+1}}{s}$} \end{IEEEeqnarray}",
+        "(t+1)/s",
+    ),
+    (r"\begin{aligned}[b] \underbrace{t + 1}_{N} + \mleft(s\mright) \end{aligned}", "t + 1 + s"),
+    (r"\let\l\lambda \overset{*}{f}(\l) + \overset{\sim}{F}(\l)", "2*lst(f, lambda)"),
+    (r"{t + 1}/{s + 1} + {(t + 1)}^2 + {t - 1}", "(t+1)/(s+1) + (t+1)^2 + t - 1"),
+    ("\\lambda^2% + 1\n + 2", "lambda^2 + 2"),
 ]
 
 
@@ -113,6 +128,11 @@ REFUSED = [
     ("lambda ‸% 2", "'%'"),
     (r"‸\frac{1}{0}", "division by zero"),
     (r"1 + ‸\theta_1", "If it is a sojourn time"),
+    (r"\lambda - ‸{t - 1}", "braces are brackets"),
+    (r"‸{t + 1} \lambda", "braces are brackets"),
+    (r"‸{2\lambda}^2", "braces are brackets"),
+    (r"‸\kern \lambda", "lacks a length"),
+    (r"‸P_{01}", "unknown symbol"),
     ("1 + ‸lamda", "Did you mean 'lambda'"),
 ]
 
@@ -122,6 +142,25 @@ def test_points_at_what_it_cannot_read(marked, message):
     with pytest.raises(InputError, match=re.escape(message)) as caught:
         read(marked.replace("‸", ""))
     assert caught.value.excerpt.splitlines()[1].index("^") - 4 == marked.index("‸")
+
+
+def test_a_capital_p_is_a_step_where_no_state_has_two_digits():
+    model = model_of("cold_standby")
+    assert read("P_{10}", model) is bind(model, "p(1, 0)")
+
+
+def test_a_long_polynomial_gets_the_parsers_own_tree():
+    terms = [f"{i + 2}*lambda**{i % 7}*t*s**2" for i in range(400)] + [
+        "t ** - s*t",
+        "t / - s*t",
+        "1e3*t*s",
+        "t",
+    ]
+    text = " - ".join(terms)
+    found, expected = parse(Source(text)), parse(Source(text.replace(" ", "\t")))
+    assert take_monomials(text)[1]
+    assert repr(found) == repr(expected)
+    assert read(f"N where N = {text}; D = 1") is read(text.replace(" ", ""))
 
 
 def test_parts_that_define_each_other():

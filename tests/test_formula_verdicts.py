@@ -11,6 +11,7 @@ from support import model_path, run_json
 from derive.algebra.expression import symbol
 from derive.algebra.text import to_text
 from derive.bounds import limits
+from derive.errors import InputError
 from derive.model.measures import bind
 from derive.result.solution import solve
 from derive.verification.formula import compare, verify_formula
@@ -92,6 +93,62 @@ def test_a_counterexample_can_be_recomputed(name, measure, formula):
 def test_a_counterexample_holds_only_what_matters():
     example = verify_formula(model_of("sugar_mill"), "p(1, 0)", r"g_1^*(\lambda_2)").counterexample
     assert (set(example.values), set(example.clocks)) == ({"lambda2", "gamma2"}, {"g1"})
+
+
+@pytest.mark.parametrize(
+    ("error", "outcome"),
+    [
+        (r"e^{-1000} + e^{-2000}", "different"),
+        (r"\sqrt{2} e^{-1000}", "different"),
+        (r"\mathrm{erfc}(30)", "different"),
+        (r"e^{-10^6 \lambda} + e^{-10^7 \lambda}", "undecided"),
+        (r"1e-9991", "undecided"),
+    ],
+)
+def test_a_term_below_the_usual_digits_is_never_equal(error, outcome):
+    assert standby(f"{MTSF} + {error}").verdict == outcome
+    right = r"(1 + \lambda t) (e^{-\lambda t/2})^2"
+    assert standby(f"{right} + {error}", "reliability", mu=0).verdict != "equal"
+
+
+def test_errors_that_decimal_points_would_hide():
+    assert standby(rf"{MTSF} + \sin(10^{{12}} \pi \lambda)").verdict == "different"
+    assert standby(rf"{MTSF} + e^{{\ln((\lambda - 10^9)^2)/2}} + \lambda - 10^9").verdict == "undecided"
+
+
+def test_a_right_formula_is_equal_where_a_term_underflows():
+    roots = r"u = (-2\lambda - \mu + w)/2, v = u - w, w = \sqrt{\mu^2 + 4\lambda\mu}"
+    formula = rf"R = \frac{{u e^{{v t}} - v e^{{u t}}}}{{u - v}}, {roots}"
+    assert standby(formula, "reliability", mu=1, t=8760, **{"lambda": "1e-6"}).verdict == "equal"
+
+
+def test_points_outside_a_distributions_range_are_replaced():
+    formula = r"\frac{\lambda(b-a)}{e^{-\lambda a}(1-e^{-\lambda(b-a)}) + \lambda^2(b^2-a^2)/2}"
+    assert (
+        verify_formula(model_of("cold_standby", "g=uniform(a, b)"), "availability", formula).verdict
+        == "equal"
+    )
+
+
+def test_a_slip_is_sought_beside_a_number_of_many_digits():
+    verdict = verify_formula(model_of("two_phase_repair"), "p(1,3)", "p12 (1e-9991 - lambda)")
+    assert verdict.verdict == "different"
+
+
+def test_the_claim_may_stand_on_the_left():
+    assert standby(f"{MTSF} = MTSF").verdict == "equal"
+    assert standby(rf"{MTSF} + 1 = \mathrm{{MTSF}}").verdict == "different"
+    assert standby(rf"T = {MTSF} + 1 = MTSF").verdict == "different"
+
+
+@pytest.mark.parametrize("left", ["2 MTSF", "1/MTSF", r"\lambda + 1"])
+def test_a_left_side_that_is_another_quantity_is_no_label(left):
+    with pytest.raises(InputError, match="the left side is not the measure"):
+        standby(f"{left} = {MTSF}")
+
+
+def test_a_measures_expression_may_head_its_formula():
+    assert standby(f"x = {MTSF}\n1 + MTSF = 1 + x", "1 + MTSF").verdict == "equal"
 
 
 def test_special_functions_are_equal_to_a_stated_precision():

@@ -8,6 +8,7 @@ from derive.syntax.documents import Item
 from derive.syntax.masking import without_curly_quotes
 
 _ARROW = re.compile(r"(?<![-−–—])[-−–—]++>|[→⟶➔➝⇒\uf0e0]")  # the last is the arrow that Word types
+_NEGATIONS = frozenset({"not", "no", "non", "never", "!"})
 _KEYS = ("from", "to", "rate", "event", "restart")
 
 
@@ -37,7 +38,11 @@ def read_listed(fields: dict[str, Item], builder: Builder) -> None:
 def _tags(item: Item) -> list[str]:
     if item.is_list or item.is_empty:
         return [tag.text("a tag") for tag in item.items("tags")]
-    return re.findall(r"[^,; ]+", item.text("the tags of a state"))
+    words = re.findall(r"[^,; ]+", text := item.text("the tags of a state"))
+    if _NEGATIONS.intersection(map(str.lower, words[:-1])):
+        mend = "List only the tags that hold. A state that is down has no tag `up`."
+        raise item.error(f"'{text}' would give the state the tag that it denies", mend)
+    return words
 
 
 def state_of(item: Item, builder: Builder) -> int:

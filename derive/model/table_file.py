@@ -34,7 +34,13 @@ _REMARKS = (
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 # These would read as formulas in new parameters. A spreadsheet turns 1/2 into a date such as 1-Feb.
 _NO_RATE = re.compile(
-    rf"n/?a|nan|inf|null|none|tbd|#.*|\d+-({_MONTHS})(-\d+)?|({_MONTHS})-\d+", re.IGNORECASE
+    rf"n/?a|nan|inf|null|none|tbd|#.*|\d+-({_MONTHS})(-\d+)?|({_MONTHS})-\d+"
+    r"|.*\d ?x ?10 ?[-−]\d+|.*\bper\b.*",
+    re.IGNORECASE,
+)
+_WITH_UNIT = re.compile(
+    r"[\d.,e+-]*\d ?/? ?(h|hrs?|hours?|days?|weeks?|months?|yrs?|years?|min|sec|fit)(\^?\(?-1\)?|⁻¹)?",
+    re.IGNORECASE,
 )
 
 
@@ -55,6 +61,9 @@ def read_table_model(text: str, file: str, name: str, choices: Choices) -> State
         if not rate.text or _NO_RATE.fullmatch(rate.text):
             cause = f"'{rate.text}' is not a rate" if rate.text else "the row has no rate"
             raise InputError(cause, rate.place, "Write a number or a formula, such as 0.5 or 2*lambda.")
+        if unit := _WITH_UNIT.fullmatch(rate.text):
+            doubt = f"'{unit[1]}' in a rate is read as a parameter; if it is a unit, leave it out"
+            builder.warnings += [doubt] * (doubt not in builder.warnings)
         builder.add_transition(
             source,
             target,

@@ -10,12 +10,13 @@ from lark import Lark, Token, UnexpectedToken, v_args
 
 from derive.bounds import enforce
 from derive.errors import located
+from derive.syntax.latex_braces import check_braces
 from derive.syntax.latex_layout import DISPLAY, LINE, without_layout
 from derive.syntax.latex_lexemes import Lexeme, lex
 from derive.syntax.latex_symbols import flat, is_letter, take_symbol
 from derive.syntax.latex_tokens import Tokenizer, Vocabulary
 from derive.syntax.names import spelled
-from derive.syntax.plain import _at, _Builder, _Unreadable
+from derive.syntax.plain import TreeBuilder, Unreadable, offset
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, children, depth
 
 _FENCED = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
@@ -34,6 +35,7 @@ def parse_latex(lexemes: list[Lexeme], source: Source, vocabulary: Vocabulary) -
     """Read one side of an equation. Offsets in the tree are those of the lexemes."""
     with located(source.place):
         tokens = Tokenizer(source, vocabulary).read(lexemes)
+        check_braces(tokens, source)
         state = _parser().parse_interactive("")
         try:
             for token in tokens:
@@ -42,8 +44,8 @@ def parse_latex(lexemes: list[Lexeme], source: Source, vocabulary: Vocabulary) -
         except UnexpectedToken as error:
             if error.token.type == "$END":
                 raise source.error("the formula ends too early", lexemes[-1].end) from None
-            raise source.error(f"unexpected '{error.token}'", _at(error.token)) from None
-        except _Unreadable as error:
+            raise source.error(f"unexpected '{error.token}'", offset(error.token)) from None
+        except Unreadable as error:
             raise source.error(*error.args) from None
         enforce("nesting", depth(tree), "the nesting of the formula")
     return tree
@@ -71,45 +73,45 @@ def name_in(lexemes: list[Lexeme], source: Source) -> str:
 
 
 @v_args(inline=True)
-class _LatexBuilder(_Builder):
+class _LatexBuilder(TreeBuilder):
     def over(self, top: Node, bottom: Node) -> Node:
         return Operation("/", (top, bottom), top.at)
 
     def fraction(self, token: Token, top: Node, bottom: Node) -> Node:
-        return Operation("/", (top, bottom), _at(token))
+        return Operation("/", (top, bottom), offset(token))
 
     def factorial(self, operand: Node) -> Node:
         return Call("Gamma", (Operation("+", (operand, _ONE), operand.at),), at=operand.at)
 
     def binomial(self, token: Token, top: Node, bottom: Node) -> Node:
-        return Call("binomial", (top, bottom), at=_at(token))
+        return Call("binomial", (top, bottom), at=offset(token))
 
     def exponential(self, token: Token, exponent: Node) -> Node:
-        return Call("exp", (exponent,), at=_at(token))
+        return Call("exp", (exponent,), at=offset(token))
 
     def root(self, token: Token, *items: Node) -> Node:
         if len(items) == 1:
-            return Call("sqrt", items, at=_at(token))
-        return Operation("^", (items[2], Operation("/", (_ONE, items[1]), items[1].at)), _at(token))
+            return Call("sqrt", items, at=offset(token))
+        return Operation("^", (items[2], Operation("/", (_ONE, items[1]), items[1].at)), offset(token))
 
     def applied(self, token: Token, bracket: Token, *arguments: Node) -> Node:
-        return Call(token.value, arguments, at=_at(token))
+        return Call(token.value, arguments, at=offset(token))
 
     def fenced(self, bracket: Token, inside: Node) -> Node:
         if bracket in _FENCED:
-            return Call(_FENCED[bracket], (inside,), at=_at(bracket))
+            return Call(_FENCED[bracket], (inside,), at=offset(bracket))
         is_settled_by_them = _is_prod(inside) or _is_numeric_fraction(inside)
         return Operation("+", (inside,), inside.at) if is_settled_by_them else inside
 
     def series(self, token: Token, index: Token, low: Node, high: Node, term: Node) -> Node:
-        return Call(token.value[1:], (self.name(index), low, high, term), at=_at(token))
+        return Call(token.value[1:], (self.name(index), low, high, term), at=offset(token))
 
     def mapping(self, variable: Token, term: Node) -> Node:
-        return Call("Lambda", (Name(variable.value, _at(variable)), term), at=_at(variable))
+        return Call("Lambda", (Name(variable.value, offset(variable)), term), at=offset(variable))
 
     def over_roots(self, token: Token, variable: Token, left: Node, right: Node, term: Node) -> Node:
         polynomial = Operation("+", (left, Operation("neg", (right,), right.at)), left.at)
-        return Call("RootSum", (polynomial, self.mapping(variable, term)), at=_at(token))
+        return Call("RootSum", (polynomial, self.mapping(variable, term)), at=offset(token))
 
     def product(self, first: Node, *rest: Node | Token) -> Node:
         for before, after in pairwise((first, *rest)):
@@ -117,10 +119,10 @@ class _LatexBuilder(_Builder):
                 continue
             if _is_prod(before):
                 mend = "Put brackets around the whole product, or around all that it multiplies."
-                raise _Unreadable(r"it is unclear whether this factor is part of the \prod", after.at, mend)
+                raise Unreadable(r"it is unclear whether this factor is part of the \prod", after.at, mend)
             if isinstance(before, Number) and _is_numeric_fraction(after):
                 mend = r"Put \cdot or + before the fraction."
-                raise _Unreadable("it is unclear whether this is a product or a mixed number", after.at, mend)
+                raise Unreadable("it is unclear whether this is a product or a mixed number", after.at, mend)
         return super().product(first, *rest)
 
 

@@ -9,22 +9,33 @@ from derive.syntax.tree import Source
 LINE = "\n"  # a new line or a wide gap, which may or may not end a formula
 DISPLAY = "$"  # the start or end of a display
 WORDS = ("where", "with", "and")
+EQUATION_NUMBER = re.compile(r"\([0-9]+(\.[0-9]+)*[a-z]?\)$")
 
 _SPACES = {"~", "&", "\\ ", "\\\n", "\\\t"} | set(
     r"""\, \; \: \! \> \thinspace \medspace \thickspace \enspace \negthinspace \nonumber \notag \allowbreak
     \displaystyle \textstyle \scriptstyle \limits \nolimits \noindent \ensuremath \mathop \boxed \xspace
-    \allowdisplaybreaks \small \footnotesize \relax""".split()  # noqa: SIM905
+    \allowdisplaybreaks \small \footnotesize \scriptsize \tiny \normalsize \large \Large \relax \strut
+    \mathstrut \qedhere \IEEEnonumber \IEEEyesnumber \centering \protect \nobreak \enskip \hfil \smash
+    \scriptscriptstyle \lefteqn \MoveEqLeft \substack""".split()  # noqa: SIM905
 )
 _WITH_ARGUMENT = {r"\tag", r"\tag*", r"\label", r"\hspace", r"\hspace*", r"\vspace", r"\vspace*"}
-_WITH_ARGUMENT |= {r"\phantom", r"\hphantom", r"\vphantom"}
+_WITH_ARGUMENT |= {r"\phantom", r"\hphantom", r"\vphantom", r"\color", r"\textcolor", r"\mspace"}
+_WITH_LENGTH = {r"\kern", r"\mkern", r"\hskip", r"\mskip", r"\raise", r"\lower"}
+# Commands of which only the insides count, and how many arguments to skip and then to keep.
+_WRAPPERS = {r"\resizebox": (2, 1), r"\scalebox": (1, 1), r"\splitfrac": (0, 2), r"\splitdfrac": (0, 2)}
+_WRAPPERS |= {f"\\math{kind}": (0, 1) for kind in ("ord", "bin", "rel", "open", "close")}
+_LENGTH = re.compile(r"-?([0-9.]+(pt|mm|cm|em|ex|in|mu)|\\nulldelimiterspace)")
+_RAISED = {"*": ("^", "*"), r"\sim": (r"\tilde",), "-": (r"\bar",)}
 _GAPS = {"\n", r"\quad", r"\qquad", r"\hfill", r"\eqno", r"\newline", r"\cr", r"\par"}
 _DISPLAYS = {"$", r"\[", r"\]", r"\(", r"\)"}
 _SIZE = re.compile(r"\\(?:(left|right|middle)|[bB]igg?([lrm]?))")
 _ENVIRONMENT = re.compile(
-    r"(equation|align|flalign|gather|multline|eqnarray|dmath|displaymath|math|split)(ed|d)?\*?"
+    r"((sub)?equations?|align|flalign|gather|multline|eqnarray|dmath|displaymath|math|split)(ed|d)?\*?"
 )
-_WITH_COLUMNS = re.compile(r"array|align(ed)?at\*?")
+_INNER = ("aligned", "split", "array", "gathered", "multlined", "alignedat")
+_WITH_COLUMNS = re.compile(r"array|(align(ed)?at|IEEEeqnarray)\*?")
 _LENGTH_OR_PENALTY = re.compile(r"\[(-?[0-9.]+(pt|mm|cm|em|ex|in)|[0-4])\]")
+_REARRANGED = {*_WITH_LENGTH, *_WRAPPERS, r"\overset", r"\underbrace", r"\overbrace"}
 
 
 def without_layout(lexemes: list[Lexeme], source: Source) -> list[Lexeme]:
@@ -58,6 +69,9 @@ def _meaning(lexeme: Lexeme, pending: list[Lexeme], source: Source) -> str | Non
     if text in _WITH_ARGUMENT:
         take_argument(pending, lexeme, source)
         return None
+    if text in _REARRANGED:
+        _rearrange(lexeme, pending, source)
+        return None
     if text in ("\\\\", r"\displaybreak"):
         option = _LENGTH_OR_PENALTY.match("".join(other.text for other in pending[:-12:-1]))
         if option and bool(option[2]) == (text == "\\\\"):
@@ -80,14 +94,50 @@ def _meaning(lexeme: Lexeme, pending: list[Lexeme], source: Source) -> str | Non
     return LINE if text in _GAPS else DISPLAY if text in _DISPLAYS else text
 
 
+def _rearrange(lexeme: Lexeme, pending: list[Lexeme], source: Source) -> None:
+    """Take a command's arguments, and put back what counts of them."""
+
+    def argument() -> list[Lexeme]:
+        return [part for part in take_argument(pending, lexeme, source) if part.text != DISPLAY]
+
+    kept: list[Lexeme] = []
+    if lexeme.text in _WITH_LENGTH:
+        texts = [other.text for other in pending[:-12:-1]]
+        count = next((n for n in range(12) if _LENGTH.fullmatch("".join(texts[:n]))), 0)
+        if not count:
+            raise source.error(f"{lexeme.text} lacks a length", lexeme.at)
+        del pending[-count:]
+    elif lexeme.text in _WRAPPERS:
+        skipped, used = _WRAPPERS[lexeme.text]
+        kept = [part for inside in [argument() for _ in range(skipped + used)][skipped:] for part in inside]
+    elif lexeme.text == r"\overset":
+        mark = "".join(part.text for part in argument())
+        if mark not in _RAISED:
+            raise source.error("only a star, a tilde or a bar can stand over a symbol", lexeme.at)
+        marks = [lexeme._replace(text=text) for text in _RAISED[mark]]
+        base = [lexeme._replace(text="{"), *argument(), lexeme._replace(text="}")]
+        kept = base + marks if mark == "*" else marks + base
+    else:
+        kept = [lexeme._replace(text="{"), *argument(), lexeme._replace(text="}")]
+        if pending and pending[-1].text == ("^" if lexeme.text == r"\overbrace" else "_"):
+            take_argument(pending, pending.pop(), source)
+    pending += reversed(kept)
+
+
 def _environment(lexeme: Lexeme, pending: list[Lexeme], source: Source) -> str:
     name = "".join(part.text for part in take_argument(pending, lexeme, source))
+    if lexeme.text == r"\begin" and name in _INNER and _is_position(pending[:-4:-1]):
+        del pending[-3:]
     if _WITH_COLUMNS.fullmatch(name):
         if lexeme.text == r"\begin":
             take_argument(pending, lexeme, source)
     elif not _ENVIRONMENT.fullmatch(name):
         raise source.error(f"the environment '{name}' cannot be read as a formula", lexeme.at)
-    return LINE if name in ("aligned", "split", "array", "gathered", "multlined", "alignedat") else DISPLAY
+    return LINE if name in _INNER else DISPLAY
+
+
+def _is_position(lexemes: list[Lexeme]) -> bool:
+    return "".join(lexeme.text for lexeme in lexemes) in ("[t]", "[b]", "[c]") and not lexemes[0].spaced
 
 
 def _word(lexeme: Lexeme, pending: list[Lexeme], source: Source) -> str | None:
@@ -99,7 +149,8 @@ def _word(lexeme: Lexeme, pending: list[Lexeme], source: Source) -> str | None:
         return text if len(text) > 1 else f"{text} "  # the space keeps a letter from joining its neighbours
     if text.count("(") != text.count(")"):
         return "…"  # prose, which may only be a label
-    if not re.fullmatch(rf"[,.;]?({'|'.join(WORDS)})?[,:]?", text):
+    is_between = re.fullmatch(rf"[,.;]?({'|'.join(WORDS)})?[,:]?|.*[-+=/]", text)
+    if not (is_between or EQUATION_NUMBER.match(text)):
         inside = [lexeme._replace(text="{"), *inside, lexeme._replace(text="}")]
-    pending += reversed(inside)
+    pending += (part for part in reversed(inside) if part.text != DISPLAY or is_between)
     return None

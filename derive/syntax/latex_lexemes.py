@@ -18,11 +18,12 @@ class Lexeme(NamedTuple):
 
 
 _LEXEME = re.compile(
-    r"(?P<space>\# [^\n]*|[^\S\n]+|[\u200b\u2061\u2062\ufeff])|(?P<comment>(?<![0-9])%[^\n]*)"
+    r"(?P<space>\# [^\n]*|[^\S\n]+|[\u200b\u2061\u2062\ufeff])|(?P<comment>(?<![^_^][0-9])(?<!^[0-9])%[^\n]*)"
     r"|(?P<low>[₀-₉]+)|(?P<high>⁻?[⁰¹²³⁴-⁹]+)"
     r"|\\(?:operatorname|tag|[hv]space|newcommand|DeclareMathOperator)\*|\\[A-Za-z]+|\\.|.",
     re.DOTALL,
 )
+_OUTLINE = re.compile(rf"(?: [-+] [A-Za-z0-9_*]++(?= [-+] )){{20,}}+|{_LEXEME.pattern}", re.DOTALL)
 _SAME = {
     "-": "− – ‐ ‑ —",
     r"\cdot": r"· × ⋅ \times \bullet \centerdot",
@@ -30,7 +31,13 @@ _SAME = {
     "*": r"∗ \ast \star",
     "'": r"′ ’ \prime",
     ":": r"\colon \mid",
-    "=": r"\equiv \coloneqq",
+    "=": r"\equiv \coloneqq \triangleq",
+    r"\ge": r"≥ ⩾ \geq \geqslant",
+    "(": r"\lparen",
+    ")": r"\rparen",
+    r"\left": r"\mleft",
+    r"\right": r"\mright",
+    r"\overset": r"\stackrel \accentset",
     r"\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac",
     r"\binom": r"\dbinom \tbinom",
     r"\infty": "∞",
@@ -51,7 +58,8 @@ _SAME = {
     r"\DeclareMathOperator": r"\DeclareMathOperator*",
 }
 _STANDARD = {other: text for text, others in _SAME.items() for other in others.split()}
-_DEFINERS = (r"\newcommand", r"\def", r"\DeclareMathOperator")
+_STANDARD |= {f"\\up{name}": f"\\{name}" for name in GREEK.values()}
+_DEFINERS = (r"\newcommand", r"\let", r"\def", r"\DeclareMathOperator")
 
 
 def lex(source: Source) -> list[Lexeme]:
@@ -59,9 +67,14 @@ def lex(source: Source) -> list[Lexeme]:
     return _expanded(list(characters(source)), source)
 
 
-def characters(source: Source) -> Iterator[Lexeme]:
+def outline(source: Source) -> list[Lexeme]:
+    """Enough of a plain text to find its equations: a long run of terms is one lexeme."""
+    return list(characters(source, _OUTLINE))
+
+
+def characters(source: Source, pattern: re.Pattern[str] = _LEXEME) -> Iterator[Lexeme]:
     spaced, has_comments = False, "\\" in source.text or "$" in source.text
-    for match in _LEXEME.finditer(source.text):
+    for match in pattern.finditer(source.text):
         text = match[0]
         if not match.lastgroup and text.isascii():
             yield Lexeme(_STANDARD.get(text, text), *match.span(), spaced)
@@ -125,7 +138,9 @@ def _expanded(lexemes: list[Lexeme], source: Source) -> list[Lexeme]:
 def _definition(pending: list[Lexeme], definer: Lexeme, source: Source) -> tuple[str, int, list[Lexeme]]:
     name = take_argument(pending, definer, source)
     pattern = ""
-    while pending and pending[-1].text != "{":
+    if definer.text == r"\let" and pending and pending[-1].text == "=":
+        pending.pop()
+    while definer.text != r"\let" and pending and pending[-1].text != "{":
         pattern += pending.pop().text.strip()
     simple = re.fullmatch(r"\[([0-9])\]|(?:#([0-9]))*", pattern)
     if len(name) != 1 or not name[0].text.startswith("\\") or not simple:

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from derive.syntax.latex_layout import DISPLAY, LINE, WORDS
+from derive.syntax.latex_layout import DISPLAY, EQUATION_NUMBER, LINE, WORDS
 from derive.syntax.latex_lexemes import Lexeme
 from derive.syntax.tree import Source
 
@@ -21,7 +21,8 @@ CLOSERS = frozenset(OPENERS.values())
 _OPERATORS = frozenset({"+", "-", "*", "/", r"\cdot", "^", "_", r"\over"})
 _SEPARATORS = frozenset({LINE, DISPLAY, ",", ";", *WORDS})
 _PUNCTUATION = _SEPARATORS | {".", ":"}
-_EQUATION_NUMBER = re.compile(r"\([0-9]+(\.[0-9]+)*[a-z]?\)$")
+_LEADERS = frozenset({r"\ldots", r"\dots", r"\cdots", r"\dotfill", "...", "…"})
+_POSITIVE = re.compile(r"(for|\\forall)? ?(\\[a-z]+|[a-z]) ?(>|\\ge)0\.?")
 
 
 class Statement(NamedTuple):
@@ -30,13 +31,14 @@ class Statement(NamedTuple):
     explains: bool  # whether it comes after the word `where`
 
 
-def statements(lexemes: list[Lexeme], source: Source) -> list[Statement]:
+def statements(lexemes: list[Lexeme], source: Source, label: str = "") -> list[Statement]:
+    """`label` is a text that starts an equation even if it is no symbol, such as 1 - availability."""
     found = [Statement([], [], False)]
     stretches = _between_equals(_with_words(lexemes))
     for number, pieces in enumerate(stretches):
         filled = [i for i, piece in enumerate(pieces) if _is_formula(piece)]
         is_last = number == len(stretches) - 1
-        if not is_last and len(filled) > 1 and _is_head(pieces[filled[-1]], pieces[filled[-2]]):
+        if not is_last and len(filled) > 1 and _is_head(pieces[filled[-1]], pieces[filled[-2]], label):
             found[-1].sides.append(_side(pieces[: filled[-1]], source))
             explains = any(piece[0].text in WORDS[:2] for piece in pieces[filled[-2] + 1 :] if piece)
             found.append(Statement(pieces[filled[-1]], [], explains or found[-1].explains))
@@ -80,7 +82,9 @@ def _is_formula(piece: list[Lexeme]) -> bool:
     return any(lexeme.text not in _PUNCTUATION for lexeme in piece)
 
 
-def _is_head(piece: list[Lexeme], before: list[Lexeme]) -> bool:
+def _is_head(piece: list[Lexeme], before: list[Lexeme], label: str) -> bool:
+    if before[-1].text not in _OPERATORS and "".join(one.text for one in piece) == label.replace(" ", ""):
+        return True
     level = 0
     for lexeme in piece:
         level += (lexeme.text in OPENERS) - (lexeme.text in CLOSERS)
@@ -92,10 +96,14 @@ def _is_head(piece: list[Lexeme], before: list[Lexeme]) -> bool:
 
 def _side(pieces: list[list[Lexeme]], source: Source) -> list[Lexeme]:
     """One side of an equation, without the punctuation, line breaks and equation number around it."""
-    lexemes = _trimmed([lexeme for piece in pieces for lexeme in piece])
-    if number := _EQUATION_NUMBER.search("".join(lexeme.text[0] for lexeme in lexemes[-12:])):
+    lexemes = _trimmed([lexeme for piece in _without_range(pieces) for lexeme in piece])
+    if number := EQUATION_NUMBER.search("".join(lexeme.text[0] for lexeme in lexemes[-12:])):
         before, opening = lexemes[: -len(number[0])], lexemes[-len(number[0])]
         if before and before[-1].text in _PUNCTUATION:
+            lexemes = _trimmed(before)
+        elif before and before[-1].text in _LEADERS:
+            while before and before[-1].text in _LEADERS:
+                before.pop()
             lexemes = _trimmed(before)
         elif before and source.text[opening.at - 1].isspace() and before[-1].text not in _OPERATORS:
             cause = f"it is unclear whether {number[0]} is a factor or the number of the equation"
@@ -116,6 +124,13 @@ def _side(pieces: list[list[Lexeme]], source: Source) -> list[Lexeme]:
                 "a second formula starts here", after.at, "Give one formula, or name each part."
             )
     return [lexeme for i, lexeme in kept if i not in repeated]
+
+
+def _without_range(pieces: list[list[Lexeme]]) -> list[list[Lexeme]]:
+    """A closing remark such as t > 0 says only what is assumed anyway."""
+    filled = [i for i, piece in enumerate(pieces) if _is_formula(piece)]
+    is_remark = len(filled) > 1 and _POSITIVE.fullmatch("".join(one.text for one in pieces[filled[-1]][:12]))
+    return pieces[: filled[-1]] if is_remark else pieces
 
 
 def _trimmed(lexemes: list[Lexeme]) -> list[Lexeme]:

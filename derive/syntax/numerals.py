@@ -63,6 +63,8 @@ def plain_numeral(text: str, marks: frozenset[str]) -> str | None:
 
 
 def _match(text: str) -> re.Match[str] | None:
+    if "\\" in text or "$" in text:
+        text = re.sub(r"\\(times|cdot)", "×", text.strip("$ ")).replace(r"\%", "%")
     return _NUMERAL.fullmatch(text if text.isascii() else _RAISED.sub("^", text).translate(_SIGNS))
 
 

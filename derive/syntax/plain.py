@@ -12,6 +12,7 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
 from derive.bounds import enforce, exceeded, limit
 from derive.errors import located
+from derive.syntax.monomials import take_monomials
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, depth
 
 _WORDS = {"and": "_AND", "or": "_OR", "not": "NOT"}
@@ -37,12 +38,15 @@ def parse(source: Source, functions: Container[str] = ()) -> Node:
     """A name before a bracket is a product unless it is in `functions` or has two arguments."""
     with located(source.place):
         try:
-            tokens = list(_tokens(source.text))
+            text, terms = take_monomials(source.text)
+            tokens = list(_tokens(text))
             if not tokens:
                 raise source.error("the formula is empty", 0)
             _retag(tokens, source, functions)
             state = _parser().parse_interactive("")
             for token in tokens:
+                if token.start_pos in terms:
+                    token.type, token.value = "MONOMIAL", terms[offset(token)]
                 state.feed_token(token)
             tree: Node = state.feed_token(Token.new_borrow_pos("$END", "", tokens[-1]))
         except UnexpectedCharacters as error:
@@ -52,8 +56,8 @@ def parse(source: Source, functions: Container[str] = ()) -> Node:
             if error.token.type == "$END":
                 raise source.error("the formula ends too early", len(source.text)) from None
             mend = "To compare, write ==." if error.token == "=" else None
-            raise source.error(f"unexpected '{error.token}'", _at(error.token), mend) from None
-        except _Unreadable as error:
+            raise source.error(f"unexpected '{error.token}'", offset(error.token), mend) from None
+        except Unreadable as error:
             raise source.error(*error.args) from None
         enforce("nesting", depth(tree), "the nesting of the formula")
     return tree
@@ -64,11 +68,11 @@ def names_in(text: str) -> set[str]:
     return {token.value for token in _tokens(text) if token.type == "NAME"}
 
 
-class _Unreadable(Exception):
+class Unreadable(Exception):
     """Carries the arguments of `Source.error` out of the tree builder, which has no source."""
 
 
-def _at(token: Token) -> int:
+def offset(token: Token) -> int:
     return token.start_pos or 0
 
 
@@ -97,20 +101,20 @@ def _retag(tokens: list[Token], source: Source, functions: Container[str]) -> No
                 token.type = "KEYWORD"
         elif token.type == following == "NUMBER":
             raise source.error(
-                "two numbers stand side by side", _at(tokens[index + 1]), "Put * between them."
+                "two numbers stand side by side", offset(tokens[index + 1]), "Put * between them."
             )
         elif token.type == "_OPEN":
             opened.append(index)
         elif token.type == "_CLOSE":
             if not opened or _CLOSER[tokens[opened.pop()].value] != token.value:
-                raise source.error(f"'{token}' has no matching opening bracket", _at(token))
+                raise source.error(f"'{token}' has no matching opening bracket", offset(token))
         elif token.type == "_COMMA":
             if not opened:
-                raise source.error("unexpected ','", _at(token), "Write decimals with a point, as in 0.5.")
+                raise source.error("unexpected ','", offset(token), "Write decimals with a point, as in 0.5.")
             if opened[-1] and tokens[opened[-1] - 1].type == "NAME":
                 tokens[opened[-1] - 1].type = "FUNCTION"
     if opened:
-        raise source.error(f"'{tokens[opened[-1]]}' is never closed", _at(tokens[opened[-1]]))
+        raise source.error(f"'{tokens[opened[-1]]}' is never closed", offset(tokens[opened[-1]]))
 
 
 def _joined(operator: str, operands: list[Node] | tuple[Node, ...]) -> Node:
@@ -118,15 +122,19 @@ def _joined(operator: str, operands: list[Node] | tuple[Node, ...]) -> Node:
 
 
 @v_args(inline=True)
-class _Builder(Transformer[Token, Node]):
+class TreeBuilder(Transformer[Token, Node]):
     def number(self, token: Token) -> Node:
-        return Number(decimal(token.value), token.value, _at(token))
+        return Number(decimal(token.value), token.value, offset(token))
 
     def name(self, token: Token) -> Node:
-        return Name(token.value, _at(token))
+        return Name(token.value, offset(token))
+
+    def monomial(self, token: Token) -> Node:
+        term: Node = token.value
+        return term
 
     def quoted(self, token: Token) -> Node:
-        return Name(token.value[1:-1], _at(token))
+        return Name(token.value[1:-1], offset(token))
 
     def keyword(self, token: Token, value: Node) -> tuple[str, Node]:
         return token.value, value
@@ -135,15 +143,15 @@ class _Builder(Transformer[Token, Node]):
         arguments = tuple(item for item in items if not isinstance(item, tuple))
         keywords = tuple(item for item in items if isinstance(item, tuple))
         if items[: len(arguments)] != arguments:
-            raise _Unreadable(f"in {token}(...), named arguments must come last", _at(token))
-        return Call(token.value, arguments, keywords, _at(token))
+            raise Unreadable(f"in {token}(...), named arguments must come last", offset(token))
+        return Call(token.value, arguments, keywords, offset(token))
 
     def brackets(self, *items: Node) -> Node:
         return _joined(",", items)
 
     def superscript(self, base: Node, token: Token) -> Node:
         exponent = token.value.translate(_SUPERSCRIPTS)
-        return Operation("^", (base, Number(decimal(exponent), exponent, _at(token))), base.at)
+        return Operation("^", (base, Number(decimal(exponent), exponent, offset(token))), base.at)
 
     def power(self, base: Node, exponent: Node) -> Node:
         return _joined("^", (base, exponent))
@@ -151,7 +159,7 @@ class _Builder(Transformer[Token, Node]):
     def sign(self, token: Token, operand: Node) -> Node:
         if token == "+":
             return operand
-        return Operation("not" if token.type == "NOT" else "neg", (operand,), _at(token))
+        return Operation("not" if token.type == "NOT" else "neg", (operand,), offset(token))
 
     def product(self, first: Node, *rest: Node | Token) -> Node:
         factors, operator, divided = [first], None, False
@@ -161,7 +169,7 @@ class _Builder(Transformer[Token, Node]):
                 continue
             if operator is None and divided:
                 mend = "Write a/(b*c) or (a/b)*c."
-                raise _Unreadable("it is unclear whether this factor is part of the divisor", item.at, mend)
+                raise Unreadable("it is unclear whether this factor is part of the divisor", item.at, mend)
             divided = operator in ("/", "÷")
             if divided:
                 factors = [_joined("/", (_joined("*", factors), item))]
@@ -190,4 +198,4 @@ class _Builder(Transformer[Token, Node]):
 @cache
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("plain.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", transformer=_Builder())
+    return Lark(grammar, parser="lalr", lexer="basic", transformer=TreeBuilder())

@@ -21,6 +21,11 @@ _DELIMITERS = "\t;|,"  # a comma comes last, since it may be a decimal mark
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[;,\t]*(?=\n)', re.IGNORECASE)
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how spreadsheets are told to leave 01 alone
 _NUMBER_IN_FORMULA = re.compile(r"(?<![\w.,])[0-9]++(?:[.,][0-9]++)++")
+_MARKDOWN_RULE = re.compile(r"^\|?(?: *:?---+:? *\|)+(?: *:?---+:?)? *$", re.MULTILINE)
+_TABULAR_ROW = re.compile(r"^[^&\n]*+&[^\n]*\\\\ *(\\hline *)?$", re.MULTILINE)
+_TABULAR_LAYOUT = re.compile(
+    r"^ *\\(begin|end|caption|label|centering)\b.*|\\(hline|(top|mid|bottom)rule)\b|\\\\|\$", re.MULTILINE
+)
 _SAMPLE = 200
 
 
@@ -106,7 +111,7 @@ def read_table(path: Path, headings: Collection[str] = ()) -> Table:
 
 def parse_table(text: str, file: str, headings: Collection[str] = ()) -> Table:
     declared = _DECLARED.match(text)
-    text = mask(text[declared.end() :] if declared else text)
+    text = mask(text[declared.end() :] if declared else _without_markup(text))
     delimiter = declared[1] if declared else _delimiter(text)
     lines = _split(text, delimiter, file)
     if not lines:
@@ -130,6 +135,13 @@ def parse_table(text: str, file: str, headings: Collection[str] = ()) -> Table:
     used = [i for i in range(len(header)) if any(cells[i] for _, cells in rows)]
     made = [tuple(Cell(cells[i], Place(file, line), marks) for i in used) for line, cells in rows]
     return Table(made[0], tuple(made[1:]), title, delimiter)
+
+
+def _without_markup(text: str) -> str:
+    """A LaTeX tabular or a Markdown table, without its rules and with each row still on its line."""
+    if not _TABULAR_ROW.search(text):
+        return _MARKDOWN_RULE.sub("", text)
+    return _TABULAR_LAYOUT.sub("", text.replace("\t", " ")).replace("&", "\t").replace(r"\%", "%")
 
 
 def _reader(text: str, delimiter: str, strict: bool) -> Any:

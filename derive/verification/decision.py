@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 from derive.algebra.budget import OverBudget
 from derive.algebra.expression import INFINITY, Expr, Op, Undefined, substitute, walk
@@ -29,7 +29,7 @@ from derive.verification.sampling import Sample, counterexample, sample, span
 from derive.verification.verdict import Verdict
 
 _SIMPLE_POINTS, _GENERIC_POINTS = 16, 12
-_ENOUGH_POINTS = 6
+_ENOUGH_POINTS, _SPARE_POINTS = 6, 24
 _FIRST_BITS, _BITS, _MOST_BITS = 80, 200, 4000
 _ENOUGH_DIGITS, _ENOUGH_BITS = 30, 100
 _SMALL_SHARE = 20  # the part of the limits that goes to work which cannot change the verdict
@@ -109,8 +109,19 @@ class Comparison:
             example = counterexample(found, self.points, self.claimed, self.derived)
             return Verdict(id, "different", method, reason, example)
         if doubt := self._doubt():
+            if self._holds_for_all_values():
+                return Verdict(id, "equal", "exact", "Both are the same before the given values are put in.")
             return Verdict(id, "undecided", "none", doubt)
         return Verdict(id, "equal", "numeric", f"{self._agreement()}. This is not a proof.")
+
+    def _holds_for_all_values(self) -> bool:
+        """Given values can hide an identity, and can make a term such as e^(-mu t) too small to check."""
+        if not (self.model.fixed and self._precise) or any(one.claimed is None for one in self.samples):
+            return False
+        if min(one.common_digits for one in self._precise) < _ENOUGH_DIGITS:
+            return False
+        ratios = Comparison(replace(self.model, fixed={}), self.claimed, self.derived).ratios
+        return bool(ratios and _is_same(*ratios))
 
     def _search(self) -> Sample | None:
         """The simplest point that tells the two apart, or else one of a claim that has a value nowhere."""
@@ -128,6 +139,7 @@ class Comparison:
         plan = chain(
             ((given, _FIRST_BITS) for given in self.points.simple(_SIMPLE_POINTS if has_choice else 1)),
             ((given, bits) for given in self.points.generic(_GENERIC_POINTS if has_choice else 1)),
+            ((given, bits) for given in takewhile(self._needs_more, self.points.generic(_SPARE_POINTS, 1))),
         )
         for given, precision in plan:
             try:
@@ -140,6 +152,10 @@ class Comparison:
             bits = int(min(_MOST_BITS, _BITS + 2 * self._span))
             with suppress(DeriveError):
                 yield sample(self._precise[0].point, self.claimed, self.derived, bits)
+
+    def _needs_more(self, _: object) -> bool:
+        """Some points are of no use, as where uniform(a, b) has a > b or a value underflows."""
+        return bool(self.points.free) and 0 < len(self._precise) < _ENOUGH_POINTS
 
     @cached_property
     def _span(self) -> float:
@@ -169,7 +185,7 @@ class Comparison:
     @property
     def _precise(self) -> list[Sample]:
         finite = (one for one in self.samples if one.claimed is not None and one.derived.is_finite())
-        return [one for one in finite if one.bits > _FIRST_BITS]
+        return [one for one in finite if one.bits > _FIRST_BITS and not one.underflows]
 
     def _agreement(self) -> str:
         digits = min(one.common_digits for one in self._precise)
@@ -228,7 +244,7 @@ def _is_free(*roots: Expr) -> bool:
 
 def _has_pieces(current: Expr) -> bool:
     """Whether a node may be one analytic function in one region and another elsewhere."""
-    if current.op is Op.POW and is_atom(current):
+    if (current.op is Op.POW and is_atom(current)) or is_call(current, "log"):
         try:
             ratio = to_ratio(current.args[0])
         except Refusal:

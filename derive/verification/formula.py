@@ -39,13 +39,25 @@ def verify_formula(
     sojourn: str | None = None,
     id: str | None = None,
     example: StateModel | None = None,
+    label: str = "",
 ) -> Verdict:
-    """As `compare`, for a formula as text, in which a slip can also be pointed at."""
-    label = measure if isinstance(measure, str) else ""
+    """As `compare`, for a formula as text, in which a slip can also be pointed at.
+
+    `label` is what the text may call a measure that is given as an expression.
+    """
+    label = measure if isinstance(measure, str) else label
     derived = bind(model, measure) if isinstance(measure, str) else measure
     source = Source(formula) if isinstance(formula, str) else formula
     reading = read(model, source, names, parts, sojourn, label)
-    return _judged(Comparison(model, reading.expr, derived), id or label or "formula", example, reading)
+    return verify_reading(reading, derived, id or label or "formula", example)
+
+
+def verify_reading(reading: Reading, derived: Expr, id: str, example: StateModel | None = None) -> Verdict:
+    model, main, left = reading.model, reading.main, reading.left_side()
+    if left is not None and Comparison(model, left, derived).verdict("").verdict == "different":
+        mend = "Give only the formula for the measure, or make the left side the measure."
+        raise main.source.error("the left side is not the measure", main.statement.head[0].at, mend)
+    return _judged(Comparison(model, reading.expr, derived), id, example, reading)
 
 
 def compare(

@@ -41,11 +41,15 @@ class Notation:
         if re.fullmatch("m_?[0-9]", name) and name[-1] in self.states and self._is_m_free():
             return leaf(Sojourn(self.states[name[-1]]))
         if (match := _STEP.fullmatch(name)) and len(match[2]) > 1:
-            if match[1] == "P" and "," not in match[2]:
+            if match[1] == "P" and "," not in match[2] and not self._has_short_names():
                 return None  # more often the probability of being in a state
             ends = self._ends(match[2])
             return leaf(Step(*ends, self._via(match[3] or match[4] or ""), timed=match[1] == "m"))
         return None
+
+    def _has_short_names(self) -> bool:
+        """Whether the states are such as S0 to S9, so that no two digits can name one."""
+        return all(re.fullmatch("[A-Za-z]*_?[0-9]", name) for name in self.model.states)
 
     def _is_m_free(self) -> bool:
         """With clocks, m_i may be the mean time to the next regeneration, which is not the sojourn time."""

@@ -16,6 +16,7 @@ from derive.model.values import with_values
 Draw = Callable[[], Fraction]
 
 _ROUND = [Fraction(text) for text in ("1", "2", "3", "0.5", "4", "5", "0.1", "6", "7", "0.2", "10")]
+_NOT_DECIMAL = 11  # the point that tells sin(10^12 pi x) from 0
 _SHARES = [Fraction(text) for text in ("0.5", "0.25", "0.2", "0.1", "0.75", "0.9", "0.4")]
 
 # Each takes a source of positive numbers. Together they leave no relation between transforms unbroken.
@@ -94,6 +95,8 @@ class Points:
                     sign = generator.choice((1, -1)) if kind == "real" and attempt else 1
                     spread = min(attempt // 3, 3 if name != "t" else 1)
                     values[name] = sign * draw() * Fraction(10) ** generator.randint(-spread, spread)
+                    if attempt == _NOT_DECIMAL:
+                        values[name] *= Fraction(1_000_003, 1_000_033)
             yield values | self._distributions(attempt + 3, draw)
 
     def _distributions(self, first: int, draw: Draw) -> dict[str, Expr]:

@@ -8,13 +8,14 @@ from graphlib import CycleError, TopologicalSorter
 
 from derive.algebra.expression import Expr, Undefined, named
 from derive.bounds import enforce
-from derive.errors import InputError, Place, listing, located
+from derive.errors import DeriveError, InputError, Place, listing, located
 from derive.model.model import StateModel
 from derive.syntax.latex import lexemes_of, looks_like_latex, name_in, name_of, parse_latex
-from derive.syntax.latex_lexemes import Lexeme, characters
+from derive.syntax.latex_lexemes import Lexeme, outline
 from derive.syntax.latex_statements import Statement, statements
+from derive.syntax.latex_symbols import flat
 from derive.syntax.plain import parse
-from derive.syntax.tree import Call, Name, Node, Source, children
+from derive.syntax.tree import Call, Name, Node, Operation, Source, children
 from derive.verification.scope import FormulaScope, Names, lookup_key
 
 _CALLED = re.compile(r"(\w+)\((\w)\)")
@@ -53,7 +54,8 @@ class Reading:
         is_latex: bool,
     ) -> None:
         self.model = model
-        written = _parts_of(source, is_latex)
+        written = _parts_of(source, is_latex, measure)
+        _turn_round(written[0], measure)
         self._apart = {
             lookup_key(name_of(Source(name, text.place))): (name, text) for name, text in parts.items()
         }
@@ -72,6 +74,15 @@ class Reading:
     @cached_property
     def expr(self) -> Expr:
         return self._evaluate(self.main)
+
+    def left_side(self) -> Expr | None:
+        """What stands before the =, if it is arithmetic on the model's symbols and so more than a label."""
+        head = self.main.statement.head
+        try:
+            tree, scope = self._tree(self.main, head) if head else (None, None)
+            return scope.value(tree) if scope and isinstance(tree, Operation) else None
+        except DeriveError:
+            return None
 
     def part_at(self, node: Node) -> Part | None:
         """The named part that a node of a tree refers to."""
@@ -220,9 +231,9 @@ def _languages(source: Source, model: StateModel) -> list[bool]:
     return [True, False] if starred or looks_like_latex(source.text) else [False, True]
 
 
-def _parts_of(source: Source, is_latex: bool) -> list[Part]:
+def _parts_of(source: Source, is_latex: bool, measure: str = "") -> list[Part]:
     parts: list[Part] = []
-    for statement in statements(lexemes_of(source) if is_latex else list(characters(source)), source):
+    for statement in statements(lexemes_of(source) if is_latex else outline(source), source, measure):
         head = statement.head
         plain = source.text[head[0].at : head[-1].end] if head and not is_latex else ""
         try:
@@ -233,6 +244,14 @@ def _parts_of(source: Source, is_latex: bool) -> list[Part]:
             name = "?"  # the label of the formula itself need not be a symbol
         parts.append(Part(name, source, is_latex, statement))
     return parts
+
+
+def _turn_round(part: Part, measure: str) -> None:
+    """In `... = MTSF` the claim is on the left: the right side would be equal whatever stood there."""
+    head, (*middle, last), explains = part.statement
+    if measure and head and _bare(flat(last)) == _bare(measure) != _bare(part.name):
+        part.name = measure
+        part.statement = Statement(last, middle or [head], explains)
 
 
 def _by_name(written: list[Part], model: StateModel) -> dict[str, Part]:

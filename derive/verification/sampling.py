@@ -1,11 +1,14 @@
 """Both sides of a claim at one point, by the numeric engine, which shares no algebra with the exact test."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from derive.algebra.balls import Ball, midpoint, to_ball, working_precision
-from derive.algebra.expression import Expr, Op, Undefined
+from derive.algebra.balls import Ball, evaluate, midpoint, to_ball, working_precision
+from derive.algebra.expression import Expr, Op, Undefined, fold, symbols_in, walk
+from derive.algebra.functions import is_call
+from derive.algebra.polynomials import is_held
 from derive.algebra.text import distribution_text, to_text
 from derive.bounds import limits
 from derive.errors import DeriveError
@@ -17,6 +20,7 @@ from derive.verification.verdict import Counterexample
 
 _SAFETY = 1000  # some radii are estimates and not bounds
 _NEGLIGIBLE = Fraction(1, 2**1000)  # the numeric engine gives 0 for what it cannot tell from 0 below this
+_SPAN_BITS = 256
 _DIGITS_SHOWN = 10
 _LARGEST_IN_FRACTION = 10**6
 _MOST_STATES_FOR_FRACTIONS = 60
@@ -40,6 +44,11 @@ class Sample:
             return bool(abs(a - b) > _SAFETY * (a.rad() + b.rad()))
 
     @property
+    def underflows(self) -> bool:
+        """Whether the engine gave 0 for only one side, so that no digits can be compared."""
+        return self.claimed is not None and self.claimed.is_zero() != self.derived.is_zero()
+
+    @property
     def common_digits(self) -> int:
         """To how many digits the two values are known to agree."""
         a, b = self.claimed, self.derived
@@ -59,6 +68,28 @@ def sample(point: StateModel, claimed: Expr, derived: Expr, bits: int) -> Sample
     except Undefined:
         left, right = None, numeric.value(point, derived, bits)
     return Sample(point, left, right, bits)
+
+
+def span(point: StateModel, sides: Sequence[Expr]) -> float:
+    """The bits between the largest and the smallest part. With fewer, a term such as e^-1000 goes unseen."""
+
+    def is_whole(current: Expr) -> bool:
+        return is_call(current, "lst", "mean", "passage", "rootsum", "eigenvalue")
+
+    def needs_solver(current: Expr, inside: list[bool]) -> bool:
+        return any(inside) or (current.op is Op.LEAF and not is_held(current))
+
+    nodes = walk([at_point(side, point) for side in sides], is_whole)
+    asks = fold(nodes, needs_solver, is_whole)
+    with working_precision(_SPAN_BITS):
+        given = {
+            name: value.data if value.op is Op.NUMBER else evaluate([value])[0]
+            for name, value in point.fixed.items()
+            if not symbols_in(value)
+        }
+        sizes = map(abs, evaluate([one for one, is_open in zip(nodes, asks) if not is_open], given))
+        logs = [0.0, *(float(size.log()) for size in sizes if size.is_finite() and size > 0)]
+    return (max(logs) - min(logs)) / math.log(2)
 
 
 def counterexample(found: Sample, points: Points, claimed: Expr, derived: Expr) -> Counterexample:

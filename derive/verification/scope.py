@@ -28,7 +28,7 @@ from derive.model.model import StateModel
 from derive.model.queries import Discounted
 from derive.syntax.latex import name_of
 from derive.syntax.names import key
-from derive.syntax.tree import Call, Name, Node, Source
+from derive.syntax.tree import Call, Name, Node, Number, Operation, Source
 from derive.verification.notation import Notation
 
 _ARGUMENTS = ("0", "t", "s", "infty")
@@ -103,6 +103,15 @@ class FormulaScope(MeasureScope):
             yield
         except InputError as error:
             raise (error if error.excerpt else self.source.error(error.cause, node.at, error.mend)) from None
+
+    def compile(self, node: Node) -> Compiled:
+        """A long polynomial holds the same few powers many times."""
+        match node:
+            case Operation("^", (Name(base), Number(text=exponent))) if exponent and not self.indices:
+                if (written := f"{base}**{exponent}") not in self._known:
+                    self._known[written] = constant(super().compile(node)(None))
+                return self._known[written]
+        return super().compile(node)
 
     def name(self, node: Name) -> Compiled:
         if self.indices:

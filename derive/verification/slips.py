@@ -163,7 +163,9 @@ class _Search:
         if isinstance(node, Number):
             kind = "exponent" if above == "^" and site.parents[0].children[1] is site else "number"
             for guess in _guesses(site.needed):
-                yield Change(kind, at, f"write {guess} for the {kind} {node.value}", to_ball(guess))
+                yield Change(
+                    kind, at, f"write {guess} for the {kind} {node.text[:40] or node.value}", to_ball(guess)
+                )
         elif isinstance(node, Name):
             for shown, other in self._symbols_worth(site.needed, site.part):
                 yield Change("symbol", at, f"write {shown} for this symbol", other)

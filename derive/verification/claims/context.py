@@ -20,7 +20,8 @@ from derive.syntax.numerals import read_numeral
 from derive.syntax.tree import Source
 from derive.verification.claims.file import ClaimsFile, Settings
 from derive.verification.claims.labels import read_labels, relabelled, state_named
-from derive.verification.formula import read_formula, verify_formula
+from derive.verification.formula import verify_formula
+from derive.verification.reading import read
 from derive.verification.scope import lookup_key
 from derive.verification.verdict import Verdict
 
@@ -111,13 +112,13 @@ class Context:
             names |= {f"{name}(t)": chance(state, symbol("t")), f"{name}(0)": chance(state, ZERO)}
         return names
 
-    def read(self, source: Source, more: Mapping[str, Expr] | None = None) -> Expr:
+    def read(self, source: Source, more: Mapping[str, Expr] | None = None, label: str = "") -> Expr:
         names = {**self.names(source), **(more or {})}
-        return read_formula(self.model, source, names, self.settings["parts"], self.letter("sojourn"))
+        return read(self.model, source, names, self.settings["parts"], self.letter("sojourn"), label).expr
 
-    def verify(self, derived: Expr, source: Source, id: str) -> Verdict:
+    def verify(self, derived: Expr, source: Source, id: str, label: str = "") -> Verdict:
         names, parts, sojourn = self.names(source), self.settings["parts"], self.letter("sojourn")
-        return verify_formula(self.model, derived, source, names, parts, sojourn, id, self.example)
+        return verify_formula(self.model, derived, source, names, parts, sojourn, id, self.example, label)
 
     def measure(self, source: Source) -> Expr:
         """In the model's own words, or else in the paper's."""

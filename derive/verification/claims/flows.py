@@ -35,9 +35,17 @@ Form = dict[int, Expr]  # the factor of each state's probability
 _USUAL_LETTERS = ("P", "p", r"\pi")
 _D = r"(?:d|\\mathrm\s*\{d\}|\\partial)\s*"
 _FUNCTION = r"(\\?[^\W\d_]+(?:_\s*\{[^{}]*\}|_?\w+))\s*(?:(?:\\left)?\(\s*t\s*(?:\\right)?\))?\s*"
+_BY_TIME = rf"\s*(?:\{{\s*{_D}t\s*\}}|\{{\{{\s*{_D}t\s*\}}\}})"
+_OPERATOR = rf"(?:\\[dt]?frac\s*\{{\s*{_D}\}}{_BY_TIME}|\bd\s*/\s*dt)\s*"
+_IN_BRACKETS = re.compile(  # as in (d/dt + lambda) P_0(t)
+    rf"(?:\\left)?[(\[]\s*{_OPERATOR}([-+](?:[^()\[\]]|\([^()]*\))*?)(?:\\right)?[)\]]\s*{_FUNCTION}"
+)
+# Equation editors write {{P}_{0}}(t).
+_BRACED = re.compile(r"\{\s*([Pp](?:_\d|_\{\d+\})?)\}(?=_|(?:\\left)?\(\s*t)")
 _DERIVATIVES = [
-    re.compile(rf"\\[dt]?frac\s*\{{\s*{_D}{_FUNCTION}\}}\s*\{{\s*{_D}t\s*\}}"),
-    re.compile(rf"(?:\\[dt]?frac\s*\{{\s*{_D}\}}\s*\{{\s*{_D}t\s*\}}|\bd\s*/\s*dt)\s*{_FUNCTION}"),
+    re.compile(rf"\\[dt]?frac\s*\{{\s*{_D}{_FUNCTION}\}}{_BY_TIME}"),
+    re.compile(rf"\\[dt]?frac\s*\{{\{{\s*{_D}{_FUNCTION}\}}\}}{_BY_TIME}"),
+    re.compile(_OPERATOR + _FUNCTION),
     re.compile(rf"\b{_D}{_FUNCTION}/\s*{_D}t\b"),
 ]
 
@@ -145,6 +153,11 @@ def check_flows(claim: Claim, context: Context) -> Checked:
 
 def _with_primes(text: str) -> str:
     """Each dP/dt as P', in a text of the same length so that errors still point at their place."""
+    for _ in range(2):
+        text = _BRACED.sub(lambda match: f"  {match[1]}", text)
+    text = _IN_BRACKETS.sub(
+        lambda match: f"({match[2]}' + ({match[1]}) {match[2]})".ljust(len(match[0])), text
+    )
     for pattern in _DERIVATIVES:
         text = pattern.sub(lambda match: f"{match[1]}'".ljust(len(match[0])), text)
     # Primes are read only in LaTeX, where a subscript needs braces.

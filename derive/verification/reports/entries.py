@@ -12,6 +12,7 @@ from derive.verification.verdict import Finding
 _OUTCOMES = ("equal", "different", "undecided", "unreadable")
 _MOST_CELLS = _MOST_TERMS = 40
 _TERMS = {"wrong_coefficient": "Wrong coefficients in", "spurious": "Spurious in", "missing": "Missing from"}
+_LONG = 600  # characters of terms and formula, past which they would bury the findings
 _OBVIOUS = "They differ at a point."
 
 
@@ -30,6 +31,10 @@ class Entry:
     corrected_latex: str | None = None
     typeset: Callable[[], str] = str
     quotes: Mapping[str, str] = field(default_factory=dict)  # from the formula, by the line that they follow
+
+    @property
+    def is_long(self) -> bool:
+        return sum(map(len, [*self.terms, self.corrected or ""])) > _LONG
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,10 @@ from derive.emit.latex_symbols import name_latex
 from derive.syntax.symbols import GREEK_COMMANDS
 
 # An underscore inside a word starts nothing, and the last three matter only at the start of a line.
-_MARKDOWN = re.compile(r"[\\`*\[\]<|$~&#]|(?<![^\W_])_|_(?![^\W_])|^[-+=>]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
+_MARKDOWN = re.compile(
+    r"((?<![\w`*])\w++(?:\*\*?\w++)++)|"
+    r"[\\`*\[\]<|$~&#]|(?<![^\W_])_|_(?![^\W_])|^[-+=>]|(?<=^\d)[.)]|(?<=^\d\d)[.)]"
+)
 
 _GREEK = "|".join(sorted(GREEK_COMMANDS, key=len, reverse=True))
 _INDEX = r"(?:_[0-9]{1,3}|_\{[0-9,]{1,9}\})(?:\^\{\([0-9,]{1,15}\)\})?"
@@ -17,7 +20,8 @@ _MONOMIAL = re.compile(rf"(?<![\w\\*])((?:[0-9]{{1,9}}\*)?{_FACTOR}(?:\*{_FACTOR
 
 
 def markdown(text: str) -> str:
-    return _MARKDOWN.sub(lambda match: "\\" + match[0], one_line(text))
+    """Products go between backquotes, where their stars need no escapes."""
+    return _MARKDOWN.sub(lambda match: f"`{match[0]}`" if match[1] else "\\" + match[0], one_line(text))
 
 
 def latex_sentence(text: str) -> str:
