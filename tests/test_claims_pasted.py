@@ -15,6 +15,7 @@ TABLES = [
     "\\begin{tabular}{c|c}\n\\hline\n"
     "$\\lambda$ & MTSF \\\\ \\hline\n0.1 & $CELL \\times 10^{1}$ \\\\\n\\end{tabular}",
     "| λ | MTSF |\n|:---|---:|\n| 0.1 | CELLe1 |",
+    "lambda  MTSF\n0.1 CELLe1\n0.2   20.0",
 ]
 
 
@@ -25,7 +26,7 @@ def test_derivatives(tmp_path, equation):
 
 
 @pytest.mark.parametrize("text", TABLES)
-def test_latex_and_markdown_tables(tmp_path, text):
+def test_tables(tmp_path, text):
     assert table(tmp_path, text.replace("CELL", "6.50"), values={"mu": 1})["verdict"] == "equal"
     assert table(tmp_path, text.replace("CELL", "6.51"), values={"mu": 1})["verdict"] == "different"
 

@@ -138,10 +138,21 @@ def parse_table(text: str, file: str, headings: Collection[str] = ()) -> Table:
 
 
 def _without_markup(text: str) -> str:
-    """A LaTeX tabular or a Markdown table, without its rules and with each row still on its line."""
+    """A table pasted from a PDF, LaTeX or Markdown, as delimited rows that are still on their lines."""
+    if _is_spaced(text):
+        return re.sub(r"(?<=\S) +(?=\S)", "\t", text)
     if not _TABULAR_ROW.search(text):
         return _MARKDOWN_RULE.sub("", text)
     return _TABULAR_LAYOUT.sub("", text.replace("\t", " ")).replace("&", "\t").replace(r"\%", "%")
+
+
+def _is_spaced(text: str) -> bool:
+    """Columns as copied from a PDF. Two decimal points in a row show that a space groups no digits."""
+    if any(delimiter in text for delimiter in _DELIMITERS):
+        return False
+    rows = [line.split() for line in text.split("\n") if line.strip()]
+    is_numeric = len(rows) > 1 and all(is_numeral(cell) for row in rows[1:] for cell in row)
+    return is_numeric and len(set(map(len, rows))) == 1 and "".join(rows[-1]).count(".") > 1
 
 
 def _reader(text: str, delimiter: str, strict: bool) -> Any:

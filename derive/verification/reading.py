@@ -1,8 +1,7 @@
 """A pasted formula with its named parts, read as plain text or as LaTeX, whichever it is."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
@@ -10,34 +9,14 @@ from derive.algebra.expression import Expr, Undefined, named
 from derive.bounds import enforce
 from derive.errors import DeriveError, InputError, Place, listing, located
 from derive.model.model import StateModel
-from derive.syntax.latex import lexemes_of, looks_like_latex, name_in, name_of, parse_latex
-from derive.syntax.latex_lexemes import Lexeme, outline
-from derive.syntax.latex_statements import Statement, statements
-from derive.syntax.latex_symbols import flat
+from derive.syntax.latex import looks_like_latex, name_of, parse_latex
+from derive.syntax.latex_lexemes import Lexeme
 from derive.syntax.plain import parse
-from derive.syntax.tree import Call, Name, Node, Operation, Source, children
+from derive.syntax.tree import Call, Name, Node, Operation, Source
+from derive.verification.parts import Part, bare_name, by_name, nodes_in, parts_in, turn_round
 from derive.verification.scope import FormulaScope, Names, lookup_key
 
 _CALLED = re.compile(r"(\w+)\((\w)\)")
-
-
-@dataclass(eq=False)
-class Part:
-    """One equation of the text. Offsets in `tree` count from `start` in the text of `source`."""
-
-    name: str
-    source: Source
-    is_latex: bool
-    statement: Statement
-    start: int = 0
-    tree: Node = field(init=False)
-    scope: FormulaScope = field(init=False)
-
-    @cached_property
-    def mentions(self) -> list[Node]:
-        """The calls of the formula, and each of its names once."""
-        found = (node for node in _nodes(self.tree) if isinstance(node, Name | Call))
-        return list({getattr(node, "text", id(node)): node for node in found}.values())
 
 
 class Reading:
@@ -54,12 +33,12 @@ class Reading:
         is_latex: bool,
     ) -> None:
         self.model = model
-        written = _parts_of(source, is_latex, measure)
-        _turn_round(written[0], measure)
+        written = parts_in(source, is_latex, measure)
+        turn_round(written[0], measure)
         self._apart = {
             lookup_key(name_of(Source(name, text.place))): (name, text) for name, text in parts.items()
         }
-        self.parts = _by_name(written, model)
+        self.parts = by_name(written, model)
         self.names = Names(model, names, [*self._apart, *self.parts], self._value, sojourn)
         self._values: dict[str, Expr] = {}
         self._inside: list[str] = []
@@ -133,12 +112,12 @@ class Reading:
             return False
         if isinstance(tree, Name):
             return bool(self.model.declared(tree.text))
-        return all(self.names.knows(node.text) for node in _nodes(tree) if isinstance(node, Name))
+        return all(self.names.knows(node.text) for node in nodes_in(tree) if isinstance(node, Name))
 
     def _main(self, written: list[Part], measure: str) -> Part:
         used = {other for part in written for other in self._uses(part) if other is not part}
         free = [part for part in written if part not in used and not part.statement.explains] or written[:1]
-        asked = [part for part in written if measure and _bare(part.name) == _bare(measure)]
+        asked = [part for part in written if measure and bare_name(part.name) == bare_name(measure)]
         main = (asked or free)[0]
         if not asked and len(free) > 1 and free[0].name:
             cause = f"the text holds several formulas: {listing(part.name for part in free)}"
@@ -185,7 +164,7 @@ class Reading:
         errors = []
         for is_latex in _languages(source, self.model):
             try:
-                part, *more = _parts_of(source, is_latex)
+                part, *more = parts_in(source, is_latex)
                 if more:
                     raise source.error("a named part must be one formula", more[0].statement.head[0].at)
                 part.name = name_of(Source(name, source.place))
@@ -231,45 +210,6 @@ def _languages(source: Source, model: StateModel) -> list[bool]:
     return [True, False] if starred or looks_like_latex(source.text) else [False, True]
 
 
-def _parts_of(source: Source, is_latex: bool, measure: str = "") -> list[Part]:
-    parts: list[Part] = []
-    for statement in statements(lexemes_of(source) if is_latex else outline(source), source, measure):
-        head = statement.head
-        plain = source.text[head[0].at : head[-1].end] if head and not is_latex else ""
-        try:
-            name = name_of(Source(plain, source.place)) if plain else name_in(head, source)
-        except InputError:
-            if parts:
-                raise
-            name = "?"  # the label of the formula itself need not be a symbol
-        parts.append(Part(name, source, is_latex, statement))
-    return parts
-
-
-def _turn_round(part: Part, measure: str) -> None:
-    """In `... = MTSF` the claim is on the left: the right side would be equal whatever stood there."""
-    head, (*middle, last), explains = part.statement
-    if measure and head and _bare(flat(last)) == _bare(measure) != _bare(part.name):
-        part.name = measure
-        part.statement = Statement(last, middle or [head], explains)
-
-
-def _by_name(written: list[Part], model: StateModel) -> dict[str, Part]:
-    parts: dict[str, Part] = {}
-    for part in written:
-        if lookup_key(part.name) in parts:
-            raise part.source.error(f"{part.name} is defined twice", part.statement.head[0].at)
-        if part.name and not model.declared(part.name):
-            parts[lookup_key(part.name)] = part
-    # D(s) may also be written D, and D(0) then has a meaning.
-    short = ((name.partition("(")[0], part) for name, part in reversed(parts.items()) if "^(" not in name)
-    return {name: part for name, part in short if not model.declared(name)} | parts
-
-
-def _bare(name: str) -> str:
-    return lookup_key(name).replace(" ", "")
-
-
 def _circular(part: Part) -> InputError:
     return part.scope.source.error(f"{part.name} is defined by itself", part.tree.at)
 
@@ -281,10 +221,3 @@ def _keys(node: Node) -> list[str]:
             lookup_key(node.function),
         ]
     return [lookup_key(node.text)] if isinstance(node, Name) else []
-
-
-def _nodes(tree: Node) -> Iterator[Node]:
-    pending = [tree]
-    while pending:
-        yield (node := pending.pop())
-        pending += children(node)

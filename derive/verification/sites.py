@@ -9,7 +9,8 @@ from heapq import heappop, heappush
 from derive.algebra.balls import Ball, to_ball
 from derive.algebra.expression import Expr
 from derive.syntax.tree import Call, Node, Number, Operation
-from derive.verification.reading import Part, Reading
+from derive.verification.parts import Part
+from derive.verification.reading import Reading
 
 _ARITHMETIC = ("+", "*", "/", "^", "neg")
 _TOLERANCE = to_ball(Fraction(1, 2**130))

@@ -18,8 +18,9 @@ from derive.solve import numeric
 from derive.syntax.tree import Call, Name, Number, Source
 from derive.verification.decision import Comparison
 from derive.verification.edits import LEFT_OUT, edits
+from derive.verification.parts import Part
 from derive.verification.points import Points, at_point
-from derive.verification.reading import Part, Reading
+from derive.verification.reading import Reading
 from derive.verification.sites import Site, Sites, close
 from derive.verification.verdict import Finding
 
