@@ -7,6 +7,11 @@
 
 #define DV_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define DV_MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* Unlike fmin and fmax, these keep a NaN. */
+static inline double dv_lesser(double a, double b) { return a < b || isnan(a) ? a : b; }
+#define dv_greater(a, b) (-dv_lesser(-(a), -(b)))
+
 #define DV_BLOCK 32
 #ifdef __GNUC__
 #define DV_INLINE static inline __attribute__((always_inline, unused))
@@ -687,7 +692,8 @@ static void dv_for_reliability(
         t, beta1, beta2, delta, alpha1, delta, beta1, beta2, alpha2, beta1, delta, beta2, 1.0, 1.0, 1.0,
         1.0
     });
-    out[0] = v0;
+    const double v1 = dv_lesser(v0, 1.0);
+    out[0] = v1;
 }
 
 static void dv_for_point_availability(
@@ -699,7 +705,8 @@ static void dv_for_point_availability(
         t, beta1, beta2, delta, alpha1, delta, beta1, beta2, alpha2, beta1, delta, beta2, eta, eta,
         alpha1, alpha1, alpha2, alpha1, eta, alpha2, alpha2, 1.0, 1.0, 1.0, 1.0
     });
-    out[0] = v0;
+    const double v1 = dv_lesser(v0, 1.0);
+    out[0] = v1;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */

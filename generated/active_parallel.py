@@ -305,7 +305,8 @@ def _for_reliability(alpha1, alpha2, beta1, beta2, delta, t):
             _CHAIN0, t, beta1, beta2, delta, alpha1, delta, beta1, beta2, alpha2, beta1, delta, beta2,
             1.0, 1.0, 1.0, 1.0
         )
-        return _results(v0)
+        v1 = _np.minimum(v0, 1.0)
+        return _results(v1)
 
 
 def _for_point_availability(alpha1, alpha2, beta1, beta2, delta, eta, t):
@@ -315,7 +316,8 @@ def _for_point_availability(alpha1, alpha2, beta1, beta2, delta, eta, t):
             _CHAIN1, t, beta1, beta2, delta, alpha1, delta, beta1, beta2, alpha2, beta1, delta, beta2,
             eta, eta, alpha1, alpha1, alpha2, alpha1, eta, alpha2, alpha2, 1.0, 1.0, 1.0, 1.0
         )
-        return _results(v0)
+        v1 = _np.minimum(v0, 1.0)
+        return _results(v1)
 
 
 def _for_busy_period(alpha1, alpha2, beta1, beta2, delta, eta):

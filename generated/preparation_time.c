@@ -7,6 +7,11 @@
 
 #define DV_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define DV_MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* Unlike fmin and fmax, these keep a NaN. */
+static inline double dv_lesser(double a, double b) { return a < b || isnan(a) ? a : b; }
+#define dv_greater(a, b) (-dv_lesser(-(a), -(b)))
+
 #define DV_BLOCK 32
 #ifdef __GNUC__
 #define DV_INLINE static inline __attribute__((always_inline, unused))
@@ -542,7 +547,8 @@ static void dv_for_reliability(double lambda, double mu, double gamma_, double t
         t, 3.0*lambda, 2.0*lambda, mu, lambda, mu, 3.0*lambda, gamma_, 2.0*lambda, gamma_, lambda,
         gamma_, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0
     });
-    out[0] = v0;
+    const double v1 = dv_lesser(v0, 1.0);
+    out[0] = v1;
 }
 
 static void dv_for_point_availability(double lambda, double mu, double gamma_, double t, double *out)
@@ -551,7 +557,8 @@ static void dv_for_point_availability(double lambda, double mu, double gamma_, d
         t, 3.0*lambda, 2.0*lambda, mu, lambda, mu, 3.0*lambda, gamma_, mu, 2.0*lambda, gamma_, lambda,
         gamma_, gamma_, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0
     });
-    out[0] = v0;
+    const double v1 = dv_lesser(v0, 1.0);
+    out[0] = v1;
 }
 
 double preparation_time_availability(double lambda, double mu, double gamma_)

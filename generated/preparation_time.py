@@ -207,7 +207,8 @@ def _for_reliability(lambda_, mu, gamma, t):
             _CHAIN0, t, 3.0*lambda_, 2.0*lambda_, mu, lambda_, mu, 3.0*lambda_, gamma, 2.0*lambda_,
             gamma, lambda_, gamma, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0
         )
-        return _results(v0)
+        v1 = _np.minimum(v0, 1.0)
+        return _results(v1)
 
 
 def _for_point_availability(lambda_, mu, gamma, t):
@@ -217,7 +218,8 @@ def _for_point_availability(lambda_, mu, gamma, t):
             _CHAIN1, t, 3.0*lambda_, 2.0*lambda_, mu, lambda_, mu, 3.0*lambda_, gamma, mu, 2.0*lambda_,
             gamma, lambda_, gamma, gamma, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0
         )
-        return _results(v0)
+        v1 = _np.minimum(v0, 1.0)
+        return _results(v1)
 
 
 def _for_together(lambda_, mu, gamma):

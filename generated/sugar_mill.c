@@ -7,6 +7,11 @@
 
 #define DV_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define DV_MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* Unlike fmin and fmax, these keep a NaN. */
+static inline double dv_lesser(double a, double b) { return a < b || isnan(a) ? a : b; }
+#define dv_greater(a, b) (-dv_lesser(-(a), -(b)))
+
 #define DV_BLOCK 32
 #ifdef __GNUC__
 #define DV_INLINE static inline __attribute__((always_inline, unused))
@@ -227,6 +232,11 @@ static double dv_log_passage(const dv_clock *clock, int n, const double *x)
     for (int i = 0; i <= n && !level; i++) {
         value[i] = clock->log_moment(clock, x[i], n);
         level = i == 0 || value[i - 1] - value[i] < 5.0 ? 0 : DV_GAUSS_RULES;
+    }
+    if (level && n > 1 && n <= 4) { /* Mostly a cluster and a distant node, so one step of the table is cheaper. */
+        const double first = dv_log_passage(clock, n - 1, x), second = dv_log_passage(clock, n - 1, x + 1);
+        if (second < first - 1.0)
+            return first + log1p(-exp(second - first)) - log(x[n] - x[0]);
     }
     for (; level < DV_GAUSS_RULES + 6; level++) {
         const double next = dv_log_spline_integral(clock, n, x, level);
@@ -466,7 +476,8 @@ static void dv_for_availability(
             v9, dv_scaled(gamma1, 0), dv_scaled(alpha1, 0), dv_scaled(gamma_, 0), dv_scaled(beta1, 0),
             dv_scaled(alpha2, 0), v10, v11, dv_scaled(beta2, 0), dv_scaled(beta3, 0), v12, v13, v14, v15
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v16 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v16;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -666,7 +677,8 @@ static void dv_for_unavailability(
             dv_scaled(beta1, 0), dv_scaled(beta2, 0), v13, dv_scaled(alpha2, 0), v14,
             dv_scaled(beta3, 0), v15
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v16 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v16;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -1604,7 +1616,8 @@ static void dv_for_A0(
             v9, dv_scaled(gamma1, 0), dv_scaled(alpha1, 0), dv_scaled(gamma_, 0), dv_scaled(beta1, 0),
             dv_scaled(beta2, 0), v10, v11, dv_scaled(alpha2, 0), v12, v13, dv_scaled(beta3, 0), v14, v15
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v16 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v16;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -1801,7 +1814,8 @@ static void dv_for_AR0(
             dv_scaled(gamma5, 0), v5, v6, v7, dv_scaled(gamma4, 0), v8, v9, dv_scaled(alpha2, 0), v10,
             dv_scaled(beta1, 0), dv_scaled(beta2, 0), v11, v12, v13, v14, dv_scaled(beta3, 0), v15
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v16 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v16;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -2010,7 +2024,8 @@ static void dv_for_R0(
             dv_scaled(gamma_, 0), v11, dv_scaled(beta2, 0), dv_scaled(beta3, 0), v12, v13,
             dv_scaled(alpha2, 0), v14, v15
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v16 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v16;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -2208,7 +2223,8 @@ static void dv_for_B0(
             dv_scaled(beta1, 0), dv_scaled(beta2, 0), v11, dv_scaled(alpha2, 0), v12, v13,
             dv_scaled(beta3, 0), v14, v15
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v16 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v16;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -2406,7 +2422,8 @@ static void dv_for_BS0(
             dv_scaled(beta1, 0), dv_scaled(beta2, 0), v13, v14, dv_scaled(alpha2, 0), v15,
             dv_scaled(beta3, 0)
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v16 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v16;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -2607,7 +2624,8 @@ static void dv_for_BR0(
             dv_scaled(beta1, 0), dv_scaled(beta2, 0), v12, dv_scaled(alpha2, 0), v13,
             dv_scaled(beta3, 0), v14, v15
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v16 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v16;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -2807,7 +2825,8 @@ static void dv_for_BRS0(
             dv_scaled(beta1, 0), dv_scaled(beta2, 0), v12, dv_scaled(alpha2, 0), v13, v14,
             dv_scaled(beta3, 0), v15
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v16 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v16;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -3002,7 +3021,8 @@ static void dv_for_P0(
             dv_scaled(alpha1, 0), dv_scaled(gamma_, 0), v10, v11, dv_scaled(alpha2, 0), v12, v13,
             dv_scaled(beta3, 0), v14, v15
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v16 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v16;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */

@@ -276,7 +276,8 @@ def _for_availability(
             v6, v7, gamma4, v8, v9, gamma1, alpha1, gamma, beta1, alpha2, v10, v11, beta2, beta3, v12,
             v13, v14, v15
         ))
-        return _results(v16)
+        v17 = _np.minimum(v16, 1.0)
+        return _results(v17)
 
 
 def _part1_for_availability(
@@ -396,7 +397,8 @@ def _for_unavailability(
             v6, v7, gamma4, v8, v9, v10, v11, v12, gamma1, alpha1, gamma, beta1, beta2, v13, alpha2, v14,
             beta3, v15
         ))
-        return _results(v16)
+        v17 = _np.minimum(v16, 1.0)
+        return _results(v17)
 
 
 def _part1_for_unavailability(
@@ -955,7 +957,8 @@ def _for_A0(
             gamma4, v8, v9, gamma1, alpha1, gamma, beta1, beta2, v10, v11, alpha2, v12, v13, beta3, v14,
             v15
         ))
-        return _results(v16)
+        v17 = _np.minimum(v16, 1.0)
+        return _results(v17)
 
 
 def _part1_for_A0(
@@ -1071,7 +1074,8 @@ def _for_AR0(
             gamma5, v5, v6, v7, gamma4, v8, v9, alpha2, v10, beta1, beta2, v11, v12, v13, v14, beta3,
             v15
         ))
-        return _results(v16)
+        v17 = _np.minimum(v16, 1.0)
+        return _results(v17)
 
 
 def _part1_for_AR0(
@@ -1189,7 +1193,8 @@ def _for_R0(
             v5, v6, v7, gamma4, v8, v9, v10, alpha1, gamma, v11, beta2, beta3, v12, v13, alpha2, v14,
             v15
         ))
-        return _results(v16)
+        v17 = _np.minimum(v16, 1.0)
+        return _results(v17)
 
 
 def _part1_for_R0(
@@ -1315,7 +1320,8 @@ def _for_B0(
             gamma4, v8, v9, v10, gamma1, alpha1, gamma, beta1, beta2, v11, alpha2, v12, v13, beta3, v14,
             v15
         ))
-        return _results(v16)
+        v17 = _np.minimum(v16, 1.0)
+        return _results(v17)
 
 
 def _part1_for_B0(
@@ -1433,7 +1439,8 @@ def _for_BS0(
             gamma4, v8, v9, v10, v11, v12, gamma1, alpha1, gamma, beta1, beta2, v13, v14, alpha2, v15,
             beta3
         ))
-        return _results(v16)
+        v17 = _np.minimum(v16, 1.0)
+        return _results(v17)
 
 
 def _part1_for_BS0(
@@ -1550,7 +1557,8 @@ def _for_BR0(
             gamma4, v8, v9, alpha1, gamma, v10, v11, gamma1, beta1, beta2, v12, alpha2, v13, beta3, v14,
             v15
         ))
-        return _results(v16)
+        v17 = _np.minimum(v16, 1.0)
+        return _results(v17)
 
 
 def _part1_for_BR0(
@@ -1670,7 +1678,8 @@ def _for_BRS0(
             gamma4, v8, v9, v10, alpha1, gamma, v11, gamma1, beta1, beta2, v12, alpha2, v13, v14, beta3,
             v15
         ))
-        return _results(v16)
+        v17 = _np.minimum(v16, 1.0)
+        return _results(v17)
 
 
 def _part1_for_BRS0(
@@ -1789,7 +1798,8 @@ def _for_P0(
             v5, v6, v7, gamma4, v8, v9, beta2, alpha1, gamma, v10, v11, alpha2, v12, v13, beta3, v14,
             v15
         ))
-        return _results(v16)
+        v17 = _np.minimum(v16, 1.0)
+        return _results(v17)
 
 
 def _part1_for_P0(
@@ -2045,18 +2055,32 @@ def _for_together(
         v17 = _passage(_from_transform(g1), [], 0.0625 + 2.0*lambda2)
         v18 = _passage(_from_transform(g1), [], 0.0625 + 2.0*lambda2, 0.0)
         v19 = _passage(_deterministic, [1.0], 0.0, 0.0)
-        [v20, v21, v22, v23, v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34] = _doubles(*_run(
+        [v20, v21, v22, v23, v24, v25, v26, v27, v28, v29] = _doubles(*_run(
             _part1_for_together, lambda1, v0, v1, gamma2, lambda2, gamma3, v2, v3, v4, gamma5, v5, v6,
             v7, gamma4, v8, v9, gamma1, alpha1, gamma, beta1, alpha2, v10, v11, beta2, beta3, v12, v13,
-            v14, v15, v16, v17, v18, v19, C0, C1, C2, C3, C4, C5, C6, C7
+            v14, v15
         ))
-        return _results(v20, v21, v22, v23, v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34)
+        v30 = _np.minimum(v20, 1.0)
+        v31 = _np.minimum(v21, 1.0)
+        v32 = _np.minimum(v22, 1.0)
+        v33 = _np.minimum(v23, 1.0)
+        v34 = _np.minimum(v24, 1.0)
+        v35 = _np.minimum(v25, 1.0)
+        v36 = _np.minimum(v26, 1.0)
+        v37 = _np.minimum(v27, 1.0)
+        v38 = _np.minimum(v28, 1.0)
+        v39 = _np.minimum(v29, 1.0)
+        [v40, v41, v42, v43, v44] = _doubles(*_run(
+            _part2_for_together, lambda1, v0, v1, gamma2, lambda2, v2, gamma3, v5, v6, v7, gamma4, v8,
+            v13, gamma5, gamma1, alpha1, gamma, beta1, beta2, v12, alpha2, v10, v11, beta3, v16, v3, v4,
+            v9, v14, v15, v17, v18, v19, C0, C1, C2, C3, C4, C5, C6, C7
+        ))
+        return _results(v30, v31, v40, v41, v42, v43, v32, v33, v34, v35, v36, v37, v38, v39, v44)
 
 
 def _part1_for_together(
     lambda1, v0, v1, gamma2, lambda2, gamma3, v2, v3, v4, gamma5, v5, v6, v7, gamma4, v8, v9, gamma1,
-    alpha1, gamma, beta1, alpha2, v10, v11, beta2, beta3, v12, v13, v14, v15, v16, v17, v18, v19, C0, C1,
-    C2, C3, C4, C5, C6, C7
+    alpha1, gamma, beta1, alpha2, v10, v11, beta2, beta3, v12, v13, v14, v15
 ):
     ok = True
     ok &= (lambda1 > 1e-15) & (lambda1 < 1e+15)
@@ -2088,217 +2112,329 @@ def _part1_for_together(
     ok &= (v13 > 1e-15) & (v13 < 1e+15)
     ok &= (v14 > 1e-15) & (v14 < 1e+15)
     ok &= (v15 > 1e-15) & (v15 < 1e+15)
+    x0 = v1*gamma2
+    x1 = 2.0*v1*lambda2
+    x2 = gamma3*v2
+    x3 = v4*gamma5
+    x4 = lambda2*v2/(v3 + x3 + lambda1*v4)
+    x5 = v7*gamma4
+    x6 = lambda1*v7
+    x7 = lambda2*v9
+    x8 = gamma5*v9
+    x9 = x6/(v8 + x7 + x8)
+    x10 = x5 + x8*x9
+    x11 = v8*x9
+    x7 = v6 + x10 + x11 + x7*x9
+    ok &= x7 < 1e+60
+    x7 = (v5 + v3*x4)/x7
+    x10 = x2 + x3*x4 + x10*x7
+    x12 = x10 + v6*x7
+    x11 = x12 + x11*x7
+    ok &= x11 < 1e+60
+    x11 = x1/x11
+    x12 = v0 + x0 + x12*x11
+    ok &= x12 < 1e+60
+    x12 = lambda1/x12
+    x13 = v1*x12
+    x14 = 1.0/alpha1
+    x15 = gamma1*x14
+    x1 = x1*x14
+    x16 = x0*x14*x12
+    x17 = alpha1/gamma
+    x18 = x15*x17
+    x19 = x16*x17
+    x20 = 1.0/beta1
+    x11 = x11*x12
+    x0 = gamma1*x20 + x0*x20*x12 + x10*x20*x11
+    x10 = v5/alpha2
+    x20 = x11*x10
+    x4 = x4*x11
+    x2 = x2*x11 + x3*x4
+    x21 = x2*v10
+    x22 = gamma*x19
+    x23 = x22*v11
+    x24 = beta1/beta2*x0
+    x7 = x7*x11
+    x25 = v7*x7
+    x3 = x3*x14*x4
+    x26 = beta2/beta3*x24
+    x5 = x5*x14*x7
+    x6 = x6*x14
+    x14 = x7*x6
+    x27 = alpha1*x3
+    x28 = v10*x27
+    x17 = x17*x5
+    ok &= x17 > 1e-200
+    x29 = gamma*x17
+    x30 = v10*x29
+    x9 = x9*x7
+    x8 = x8*x9
+    ok &= x8 > 1e-200
+    x31 = v11*x8
+    x32 = gamma3*v12
+    x33 = v2 + x32
+    x34 = v4*x4
+    x35 = gamma5*v14
+    x36 = v13 + x35
+    x37 = x13 + 1.0 + x15 + x12*x1 + x16
+    x38 = x37 + x18 + x19 + x0
+    x39 = x38 + x20 + x21 + x23 + x24 + x25 + x3 + x26 + x5 + x14 + x28 + x17 + x30 + x31
+    x40 = lambda2*v12
+    x41 = x33 + x40
+    x42 = lambda1*v15
+    x43 = x4*(v4 + x42)
+    x44 = lambda2*v14
+    x45 = x9*(x36 + x44)
+    x46 = x39 + x11*x41 + x43 + x45
+    ok &= x46 < 1e+300
+    x33 = (x39 + x11*x33 + x34 + x9*x36)/x46
+    ok &= x33 < 1e+300
+    x2 = v10*(x2 + x27 + x29)
+    x1 = x12*(v1 + x1)
+    x12 = x11*(x10 + x41)
+    x8 = v11*(x22 + x8)
+    x6 = x7*(v7 + x6)
+    x7 = 1.0 + x15 + x16 + x18 + x19 + x0
+    x15 = x7 + x24
+    x16 = x15 + x3 + x26 + x5 + x17 + x43 + x45 + x2 + x1 + x12 + x8 + x6
+    ok &= x16 < 1e+300
+    x4 = (x11*x40 + x4*x42 + x9*x44)/x16
+    x16 = v2 + v12*(lambda2 + gamma3)
+    x10 = x11*(x10 + x16)
+    x22 = x9*(v13 + v14*(lambda2 + gamma5))
+    x27 = x38 + x24
+    x29 = x27 + x25 + x3 + x26 + x5 + x14 + x17 + x43 + x2 + x8 + x10 + x22
+    ok &= x29 < 1e+300
+    x29 = (x37 + x25 + x3 + x5 + x14 + x34)/x29
+    x16 = x7 + x20 + x24 + x3 + x26 + x5 + x17 + x43 + x2 + x1 + x8 + x6 + x22 + x11*x16
+    ok &= x16 < 1e+300
+    x16 = (x18 + x19 + x20 + x17 + v2*x11 + x9*v13)/x16
+    x18 = x11*x32
+    x19 = x9*x35
+    x20 = x7 + x21
+    x32 = x20 + x23 + x24 + x3 + x26 + x5 + x28 + x17 + x30 + x31 + x43 + x45 + x1 + x12 + x6
+    ok &= x32 < 1e+300
+    x0 = (x0 + x21 + x23 + x24 + x26 + x28 + x30 + x31 + x18 + x19)/x32
+    ok &= x0 < 1e+300
+    x27 = x27 + x3 + x26 + x5 + x17 + x43 + x2 + x12 + x8 + x6 + x22
+    ok &= x27 < 1e+300
+    x11 = (x13 + x11*(v2 + x40))/x27
+    x13 = x15 + x25 + x3 + x26 + x5 + x14 + x17 + x43 + x45 + x2 + x1 + x8 + x10
+    ok &= x13 < 1e+300
+    x9 = (x25 + x43 + x9*(v13 + x44))/x13
+    x12 = x7 + x23 + x24 + x3 + x26 + x5 + x17 + x31 + x43 + x2 + x1 + x12 + x6 + x22
+    ok &= x12 < 1e+300
+    x12 = (x23 + x31 + x18)/x12
+    x13 = x20 + x24 + x3 + x26 + x5 + x28 + x17 + x30 + x43 + x45 + x1 + x8 + x6 + x10
+    ok &= x13 < 1e+300
+    x13 = (x21 + x28 + x30 + x19)/x13
+    x1 = x7 + x3 + x26 + x5 + x17 + x43 + x2 + x1 + x8 + x6 + x10 + x22 + x24
+    ok &= x1 < 1e+300
+    x1 = x24/x1
+    return ok, [x33, x4, x29, x16, x0, x11, x9, x12, x13, x1]
+
+
+def _part2_for_together(
+    lambda1, v0, v1, gamma2, lambda2, v2, gamma3, v5, v6, v7, gamma4, v8, v13, gamma5, gamma1, alpha1,
+    gamma, beta1, beta2, v12, alpha2, v10, v11, beta3, v16, v3, v4, v9, v14, v15, v17, v18, v19, C0, C1,
+    C2, C3, C4, C5, C6, C7
+):
+    ok = True
+    ok &= (lambda1 > 1e-15) & (lambda1 < 1e+15)
+    ok &= (v0 > 1e-15) & (v0 < 1e+15)
+    ok &= (v1 > 1e-15) & (v1 < 1e+15)
+    ok &= (gamma2 > 1e-15) & (gamma2 < 1e+15)
+    ok &= (lambda2 > 1e-15) & (lambda2 < 1e+15)
+    ok &= (v2 > 1e-15) & (v2 < 1e+15)
+    ok &= (gamma3 > 1e-15) & (gamma3 < 1e+15)
+    ok &= (v5 > 1e-15) & (v5 < 1e+15)
+    ok &= (v6 > 1e-15) & (v6 < 1e+15)
+    ok &= (v7 > 1e-15) & (v7 < 1e+15)
+    ok &= (gamma4 > 1e-15) & (gamma4 < 1e+15)
+    ok &= (v8 > 1e-15) & (v8 < 1e+15)
+    ok &= (v13 > 1e-15) & (v13 < 1e+15)
+    ok &= (gamma5 > 1e-15) & (gamma5 < 1e+15)
+    ok &= (gamma1 > 1e-15) & (gamma1 < 1e+15)
+    ok &= (alpha1 > 1e-15) & (alpha1 < 1e+15)
+    ok &= (gamma > 1e-15) & (gamma < 1e+15)
+    ok &= (beta1 > 1e-15) & (beta1 < 1e+15)
+    ok &= (beta2 > 1e-15) & (beta2 < 1e+15)
+    ok &= (v12 > 1e-15) & (v12 < 1e+15)
+    ok &= (alpha2 > 1e-15) & (alpha2 < 1e+15)
+    ok &= (v10 > 1e-15) & (v10 < 1e+15)
+    ok &= (v11 > 1e-15) & (v11 < 1e+15)
+    ok &= (beta3 > 1e-15) & (beta3 < 1e+15)
     ok &= (v16 > 1e-15) & (v16 < 1e+15)
+    ok &= (v3 > 1e-15) & (v3 < 1e+15)
+    ok &= (v4 > 1e-15) & (v4 < 1e+15)
+    ok &= (v9 > 1e-15) & (v9 < 1e+15)
+    ok &= (v14 > 1e-15) & (v14 < 1e+15)
+    ok &= (v15 > 1e-15) & (v15 < 1e+15)
     ok &= (v17 > 1e-15) & (v17 < 1e+15)
     ok &= (v18 > 1e-15) & (v18 < 1e+15)
     ok &= (v19 > 1e-15) & (v19 < 1e+15)
     x0 = v1*gamma2
     x1 = 2.0*v1*lambda2
-    x2 = gamma3*v2
-    x3 = lambda2*v2
-    x4 = v4*gamma5
-    x5 = lambda1*v4
-    x6 = x3/(v3 + x4 + x5)
-    x7 = v7*gamma4
-    x8 = lambda1*v7
-    x9 = lambda2*v9
-    x10 = gamma5*v9
-    x11 = x8/(v8 + x9 + x10)
-    x12 = x7 + x10*x11
-    x13 = v8*x11
-    x9 = v6 + x12 + x13 + x9*x11
-    ok &= x9 < 1e+60
-    x9 = (v5 + v3*x6)/x9
-    x12 = x2 + x4*x6 + x12*x9
-    x14 = x12 + v6*x9
-    x13 = x14 + x13*x9
-    ok &= x13 < 1e+60
-    x15 = x1/x13
-    x16 = v0 + x0 + x14*x15
-    ok &= x16 < 1e+60
-    x16 = lambda1/x16
-    x17 = v1*x16
-    x18 = 1.0/alpha1
-    x19 = gamma1*x18
-    x20 = x1*x18
-    x21 = x0*x18
-    x22 = x16*x21
-    x23 = alpha1/gamma
-    x24 = x19*x23
-    x25 = x22*x23
-    x26 = 1.0/beta1
-    x27 = gamma1*x26
-    x15 = x15*x16
-    x28 = x27 + x0*x26*x16 + x12*x26*x15
-    x29 = v5/alpha2
-    x30 = x15*x29
-    x31 = x6*x15
-    x32 = x2*x15 + x4*x31
-    x33 = x32*v10
-    x34 = gamma*x25
-    x35 = x34*v11
-    x36 = beta1/beta2
-    x37 = x28*x36
-    x38 = x9*x15
-    x39 = v7*x38
-    x40 = x4*x18*x31
-    x41 = beta2/beta3
-    x42 = x37*x41
-    x43 = x7*x18
-    x44 = x38*x43
-    x18 = x8*x18
-    x45 = x38*x18
-    x46 = alpha1*x40
-    x47 = v10*x46
-    x48 = x23*x44
-    ok &= x48 > 1e-200
-    x49 = gamma*x48
-    x50 = v10*x49
-    x51 = x11*x38
-    x52 = x10*x51
-    ok &= x52 > 1e-200
-    x53 = v11*x52
-    x54 = gamma3*v12
-    x55 = v2 + x54
-    x56 = v4*x31
-    x57 = gamma5*v14
-    x58 = v13 + x57
-    x59 = x17 + 1.0 + x19 + x16*x20 + x22
-    x60 = x59 + x24 + x25 + x28
-    x61 = x60 + x30 + x33 + x35
-    x62 = x61 + x37 + x39 + x40 + x42 + x44 + x45 + x47 + x48 + x50 + x53
-    x63 = lambda2*v12
-    x64 = x55 + x63
-    x65 = x15*x64
-    x66 = lambda1*v15
-    x67 = v4 + x66
-    x68 = x31*x67
-    x69 = lambda2*v14
-    x70 = x58 + x69
-    x71 = x51*x70
-    x72 = x62 + x65 + x68 + x71
-    ok &= x72 < 1e+60
-    x58 = (x62 + x15*x55 + x56 + x51*x58)/x72
-    ok &= x58 < 1e+300
-    x32 = v10*(x32 + x46 + x49)
-    x20 = v1 + x20
-    x16 = x16*x20
-    x46 = x15*(x29 + x64)
-    x34 = v11*(x34 + x52)
-    x18 = v7 + x18
-    x38 = x38*x18
-    x22 = 1.0 + x19 + x22 + x24 + x25 + x28
-    x49 = x22 + x37
-    x52 = x49 + x40 + x42 + x44 + x48 + x68
-    x62 = x52 + x71 + x32 + x16 + x46 + x34 + x38
-    ok &= x62 < 1e+300
-    x62 = (x15*x63 + x31*x66 + x51*x69)/x62
-    x1 = x1/(x2 + x3 + v5)
-    x0 = x0 + x2*x1
-    x73 = lambda2*v13
-    x74 = gamma5*v13
-    x75 = x8/(v8 + x73 + x74)
-    x76 = x7 + x74*x75
-    x77 = v6 + x76
-    x78 = x73*x75
-    x79 = x77 + x78 + v8*x75
-    ok &= x79 < 1e+60
-    x79 = v5*x1/x79
-    x78 = x3*x1 + x78*x79
-    x77 = v0 + x0 + x77*x79 + x78
-    ok &= x77 < 1e+60
-    x77 = lambda1/x77
-    x78 = x78*x77
-    ok &= x78 < 1e+60
-    x78 = 1.0/x78
-    x19 = x19*x78
-    x77 = x77*x78
-    x21 = x21*x77
-    x80 = x23*x21
-    x79 = x79*x77
-    x0 = x76*x26*x79 + x0*x26*x77 + x27*x78
-    x26 = x36*x0
-    x27 = x43*x79
-    ok &= x27 > 1e-200
-    x36 = x23*x27
-    x1 = x1*x77
-    x43 = x75*x79
-    ok &= x43 > 1e-200
-    x0 = x78 + x19 + x21 + x80 + x0 + x26 + x27 + x36 + x20*x77 + x1*(x29 + x55)
-    x0 = x0 + v10*(x2*x1 + gamma*x36) + v11*(gamma*x80 + x74*x43) + x18*x79 + x23*x19
-    x0 = x0 + x41*x26 + x43*(v13 + gamma5*v16)
-    ok &= x0 < 1e+300
-    x1 = x3*x15 + x5*x31 + x51*x73
-    x18 = x58/(x1/x72)
-    ok &= x18 < 1e+300
-    x13 = 2.0*lambda2*v18/x13
-    x14 = v17 + 0.0625*v18 + x14*x13
+    x2 = lambda2*v2
+    x3 = v2*gamma3
+    x4 = x1/(x2 + x3 + v5)
+    x5 = x0 + x3*x4
+    x6 = v7*gamma4
+    x7 = lambda1*v7
+    x8 = lambda2*v13
+    x9 = v13*gamma5
+    x10 = x7/(v8 + x8 + x9)
+    x11 = x6 + x9*x10
+    x12 = v6 + x11
+    x13 = x8*x10
+    x14 = x12 + x13 + v8*x10
     ok &= x14 < 1e+60
-    x14 = lambda1/x14
-    x13 = x13*x14
-    x6 = x6*x13
-    x9 = x9*x13
-    x11 = x11*x9
-    x19 = v18*x14
-    x12 = 1.0 + x19 + 16.0*x12*x13
-    x20 = 16.0*x7*x9
-    x21 = x4*x6
-    x2 = v19*(x21 + x2*x13 + x21 + 0.0625*x19 + x7*x9 + x10*x11)
-    x2 = x19 + x19 + x19 + x12 + x12 + x12 + x20 + x20 + x2 + x13*(x64 + 16.0*v5)
-    x2 = x2 + x6*(x67 + 16.0*x4) + x9*(v7 + 16.0*x8) + 32.0*lambda2*v18*x14 + x70*x11 + 3.0
-    ok &= x2 < 1e+60
-    x2 = (x63*x13 + x66*x6 + x69*x11)/x2/((x3*x13 + x5*x6 + x73*x11)/x2)
-    ok &= x2 < 1e+300
-    x3 = v2 + v12*(lambda2 + gamma3)
-    x4 = x15*(x29 + x3)
-    x5 = x51*(v13 + v14*(lambda2 + gamma5))
-    x6 = x52 + x32 + x16 + x34 + x38 + x4 + x5
-    ok &= x6 < 1e+300
-    x1 = x1/x6
-    x6 = x59 + x39 + x40 + x44 + x45 + x56
-    x7 = x60 + x37
-    x8 = x7 + x39 + x40 + x42 + x44 + x45 + x48 + x68 + x32 + x34 + x4 + x5
-    ok &= x8 < 1e+300
-    x8 = x6/x8
-    x9 = x24 + x25 + x30 + x48 + v2*x15 + x51*v13
-    x3 = x22 + x30 + x37 + x40 + x42 + x44 + x48 + x68 + x32 + x16 + x34 + x38 + x5 + x15*x3
-    ok &= x3 < 1e+300
-    x3 = x9/x3
-    x10 = x15*x54
-    x11 = x51*x57
-    x12 = x28 + x33 + x35 + x37 + x42 + x47 + x50 + x53 + x10 + x11
-    x13 = x22 + x33
-    x14 = x13 + x35 + x37 + x40 + x42 + x44 + x47 + x48 + x50 + x53 + x68 + x71 + x16 + x46
-    x14 = x14 + x38
-    ok &= x14 < 1e+300
-    x14 = x12/x14
-    ok &= x14 < 1e+300
-    x15 = x17 + x15*(v2 + x63)
-    x7 = x7 + x40 + x42 + x44 + x48 + x68 + x32 + x46 + x34 + x38 + x5
-    ok &= x7 < 1e+300
-    x7 = x15/x7
-    x17 = x39 + x68 + x51*(v13 + x69)
-    x19 = x49 + x39 + x40 + x42 + x44 + x45 + x48 + x68 + x71 + x32 + x16 + x34 + x4
-    ok &= x19 < 1e+300
-    x19 = x17/x19
-    x10 = x35 + x53 + x10
-    x20 = x22 + x35 + x37 + x40 + x42 + x44 + x48 + x53 + x68 + x32 + x16 + x46 + x38 + x5
-    ok &= x20 < 1e+300
-    x20 = x10/x20
-    x11 = x33 + x47 + x50 + x11
-    x13 = x13 + x37 + x40 + x42 + x44 + x47 + x48 + x50 + x68 + x71 + x16 + x34 + x38 + x4
-    ok &= x13 < 1e+300
-    x13 = x11/x13
-    x4 = x22 + x40 + x42 + x44 + x48 + x68 + x32 + x16 + x34 + x38 + x4 + x5 + x37
+    x14 = v5*x4/x14
+    x13 = x2*x4 + x13*x14
+    x12 = v0 + x5 + x12*x14 + x13
+    ok &= x12 < 1e+60
+    x12 = lambda1/x12
+    x13 = x13*x12
+    ok &= x13 < 1e+60
+    x13 = 1.0/x13
+    x15 = 1.0/alpha1
+    x16 = gamma1*x15
+    x17 = x13*x16
+    x12 = x12*x13
+    x18 = x0*x15
+    x19 = x12*x18
+    x20 = alpha1/gamma
+    x21 = x19*x20
+    x14 = x14*x12
+    x22 = 1.0/beta1
+    x23 = gamma1*x22
+    x5 = x11*x22*x14 + x5*x22*x12 + x13*x23
+    x11 = beta1/beta2
+    x24 = x5*x11
+    x25 = x6*x15
+    x26 = x14*x25
+    ok &= x26 > 1e-200
+    x27 = x20*x26
+    x28 = x1*x15
+    x29 = v1 + x28
+    x4 = x4*x12
+    x30 = gamma3*v12
+    x31 = v2 + x30
+    x32 = v5/alpha2
+    x10 = x10*x14
+    ok &= x10 > 1e-200
+    x33 = x7*x15
+    x34 = v7 + x33
+    x35 = beta2/beta3
+    x5 = x13 + x17 + x19 + x21 + x5 + x24 + x26 + x27 + x12*x29 + x4*(x31 + x32)
+    x4 = x5 + v10*(x3*x4 + gamma*x27) + v11*(gamma*x21 + x9*x10) + x14*x34 + x17*x20
+    x4 = x4 + x24*x35 + x10*(v13 + gamma5*v16)
     ok &= x4 < 1e+300
-    x4 = x37/x4
-    x5 = 1.0/x72
-    x16 = x61 + x39 + x40 + x42 + x44 + x45 + x47 + x48 + x50 + x53 + x65 + x68 + x71 + x37
-    ok &= x16 < 1e+60
-    x10 = x15*x5*C2 + x17*x5*C3 + x37/x16*C4 + x10*x5*C5 + x11*x5*C6 + x12*x5*C7
-    x5 = x6*x5*C0 + x9*x5*C1 - x10
-    ok &= _abs(x5) < 1e+300
-    return ok, [x58, x62, x0, x18, x2, x1, x8, x3, x14, x7, x19, x20, x13, x4, x5]
+    x5 = gamma5*v4
+    x9 = lambda1*v4
+    x10 = x2/(v3 + x5 + x9)
+    x12 = lambda2*v9
+    x13 = gamma5*v9
+    x14 = x7/(v8 + x12 + x13)
+    x17 = x6 + x13*x14
+    x19 = v8*x14
+    x12 = v6 + x17 + x19 + x12*x14
+    ok &= x12 < 1e+60
+    x12 = (v5 + v3*x10)/x12
+    x17 = x3 + x5*x10 + x17*x12
+    x21 = x17 + v6*x12
+    x19 = x21 + x19*x12
+    ok &= x19 < 1e+60
+    x1 = x1/x19
+    x24 = v0 + x0 + x21*x1
+    ok &= x24 < 1e+60
+    x24 = lambda1/x24
+    x26 = v1*x24
+    x18 = x18*x24
+    x27 = x16*x20
+    x36 = x20*x18
+    x1 = x1*x24
+    x0 = x23 + x0*x22*x24 + x17*x22*x1
+    x22 = x32*x1
+    x23 = x10*x1
+    x37 = x3*x1 + x5*x23
+    x38 = v10*x37
+    x39 = gamma*x36
+    x40 = v11*x39
+    x11 = x11*x0
+    x41 = x12*x1
+    x42 = v7*x41
+    x15 = x5*x15*x23
+    x35 = x35*x11
+    x25 = x25*x41
+    x33 = x33*x41
+    x43 = alpha1*x15
+    x44 = v10*x43
+    x20 = x20*x25
+    ok &= x20 > 1e-200
+    x45 = gamma*x20
+    x46 = v10*x45
+    x47 = x14*x41
+    x48 = x13*x47
+    ok &= x48 > 1e-200
+    x49 = v11*x48
+    x50 = v4*x23
+    x51 = gamma5*v14
+    x52 = v13 + x51
+    x16 = 1.0 + x16
+    x28 = x16 + x26 + x28*x24 + x18
+    x53 = x28 + x27 + x36 + x0 + x22 + x38 + x40
+    x54 = x53 + x11 + x42 + x15 + x35 + x25 + x33 + x44 + x20 + x46 + x49
+    x55 = lambda2*v12
+    x56 = x31 + x55
+    x57 = x1*x56
+    x58 = lambda1*v15
+    x59 = v4 + x58
+    x60 = x23*x59
+    x61 = lambda2*v14
+    x62 = x52 + x61
+    x63 = x47*x62
+    x64 = x54 + x57 + x60 + x63
+    ok &= x64 < 1e+60
+    x23 = x2*x1 + x9*x23 + x8*x47
+    x31 = (x54 + x31*x1 + x50 + x47*x52)/x64/(x23/x64)
+    ok &= x31 < 1e+300
+    x19 = 2.0*lambda2*v18/x19
+    x21 = v17 + 0.0625*v18 + x21*x19
+    ok &= x21 < 1e+60
+    x21 = lambda1/x21
+    x19 = x19*x21
+    x10 = x10*x19
+    x12 = x12*x19
+    x14 = x14*x12
+    x52 = v18*x21
+    x17 = 1.0 + x52 + 16.0*x17*x19
+    x54 = 16.0*x6*x12
+    x65 = x5*x10
+    x3 = v19*(x65 + x3*x19 + x65 + 0.0625*x52 + x6*x12 + x13*x14)
+    x3 = x52 + x52 + x52 + x17 + x17 + x17 + x54 + x54 + x3 + x19*(x56 + 16.0*v5)
+    x3 = x3 + x10*(x59 + 16.0*x5) + x12*(v7 + 16.0*x7) + 32.0*lambda2*v18*x21 + x62*x14
+    x3 = x3 + 3.0
+    ok &= x3 < 1e+60
+    x2 = (x55*x19 + x58*x10 + x61*x14)/x3/((x2*x19 + x9*x10 + x8*x14)/x3)
+    ok &= x2 < 1e+300
+    x3 = x16 + x18 + x27 + x36 + x0 + x11 + x15 + x35 + x25 + x20 + x60
+    x3 = x3 + v10*(x37 + x43 + x45) + x29*x24 + x1*(v2 + v12*(lambda2 + gamma3) + x32)
+    x3 = x3 + v11*(x39 + x48) + x34*x41 + x47*(v13 + v14*(lambda2 + gamma5))
+    ok &= x3 < 1e+300
+    x3 = x23/x3
+    x5 = 1.0/x64
+    x6 = x53 + x42 + x15 + x35 + x25 + x33 + x44 + x20 + x46 + x49 + x57 + x60 + x63 + x11
+    ok &= x6 < 1e+60
+    x7 = x30*x1
+    x8 = x47*x51
+    x9 = (x27 + x36 + x22 + x20 + v2*x1 + v13*x47)*x5*C1
+    x1 = (x26 + x1*(v2 + x55))*x5*C2 + (x42 + x60 + x47*(v13 + x61))*x5*C3 + x11/x6*C4
+    x0 = (x0 + x38 + x40 + x11 + x35 + x44 + x46 + x49 + x7 + x8)*x5*C7
+    x0 = x1 + (x40 + x49 + x7)*x5*C5 + (x38 + x44 + x46 + x8)*x5*C6 + x0
+    x0 = (x28 + x42 + x15 + x25 + x33 + x50)*x5*C0 + x9 - x0
+    ok &= _abs(x0) < 1e+300
+    return ok, [x4, x31, x2, x3, x0]
 
 
 _MEASURES = [
@@ -2545,12 +2681,21 @@ def _log_passage(log_term, x):
         error += _noise(value)
     value = value[:, 0]
     rows = _np.flatnonzero(~(error[:, 0] < 1e-11 + 50 * _noise(value)) & (x[:, 0] < x[:, -1]))
-    if rows.size:
-        # Gauss's rules could miss a narrow peak, so they serve only where the term falls gently.
-        ends = log_term(x[rows].ravel(), k, _np.repeat(rows, k + 1)).reshape(-1, k + 1)
-        gentle = (ends[:, :-1] - ends[:, 1:] < 5).all(axis=1)
-        for part, level in ((rows[gentle], 0), (rows[~gentle], len(_GAUSS_RULES))):
-            _refine(log_term, x, value, part, level)
+    if not rows.size:
+        return value
+    # Gauss's rules could miss a narrow peak, so they serve only where the term falls gently.
+    ends = log_term(x[rows].ravel(), k, _np.repeat(rows, k + 1)).reshape(-1, k + 1)
+    gentle = (ends[:, :-1] - ends[:, 1:] < 5).all(axis=1)
+    _refine(log_term, x, value, rows[gentle], 0)
+    steep = rows[~gentle]
+    if 1 < k <= 4:  # Mostly a cluster and a distant node, so one step of the table is cheaper.
+        def term_there(x, k, rows):
+            return log_term(x, k, steep[rows])
+
+        first, second = _log_passage(term_there, x[steep, :-1]), _log_passage(term_there, x[steep, 1:])
+        value[steep] = first + _np.log1p(-_np.exp(second - first)) - _np.log(x[steep, -1] - x[steep, 0])
+        steep = steep[~(second < first - 1)]
+    _refine(log_term, x, value, steep, len(_GAUSS_RULES))
     return value
 
 

@@ -7,6 +7,11 @@
 
 #define DV_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define DV_MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* Unlike fmin and fmax, these keep a NaN. */
+static inline double dv_lesser(double a, double b) { return a < b || isnan(a) ? a : b; }
+#define dv_greater(a, b) (-dv_lesser(-(a), -(b)))
+
 #define DV_BLOCK 32
 #ifdef __GNUC__
 #define DV_INLINE static inline __attribute__((always_inline, unused))
@@ -228,6 +233,11 @@ static double dv_log_passage(const dv_clock *clock, int n, const double *x)
         value[i] = clock->log_moment(clock, x[i], n);
         level = i == 0 || value[i - 1] - value[i] < 5.0 ? 0 : DV_GAUSS_RULES;
     }
+    if (level && n > 1 && n <= 4) { /* Mostly a cluster and a distant node, so one step of the table is cheaper. */
+        const double first = dv_log_passage(clock, n - 1, x), second = dv_log_passage(clock, n - 1, x + 1);
+        if (second < first - 1.0)
+            return first + log1p(-exp(second - first)) - log(x[n] - x[0]);
+    }
     for (; level < DV_GAUSS_RULES + 6; level++) {
         const double next = dv_log_spline_integral(clock, n, x, level);
         change = fabs(next - last);
@@ -395,7 +405,8 @@ static void dv_for_availability(
             dv_scaled(lambda1, 0), v0, v1, dv_scaled(lambda, 0), v2, dv_scaled(lambda2, 0), v3, v4, v5,
             v6, v7, v8, v9, v10, v11, v12, v13
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v14 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v14;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -532,7 +543,8 @@ static void dv_for_unavailability(
             dv_scaled(lambda, 0), v0, dv_scaled(lambda1, 0), dv_scaled(lambda2, 0), v1, v2, v3, v4, v5,
             v6, v7, v8, v9, v10, v11, v12, v13
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v14 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v14;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -1179,7 +1191,8 @@ static void dv_for_busy_period(
             v0, dv_scaled(lambda1, 0), v1, dv_scaled(lambda, 0), v2, dv_scaled(lambda2, 0), v3, v4, v5,
             v6, v7, v8, v9, v10, v11, v12, v13
         }, dv_part1);
-    out[0] = dv_part1[0];
+    const double v14 = dv_lesser(dv_part1[0], 1.0);
+    out[0] = v14;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */

@@ -130,7 +130,8 @@ def _for_availability(lambda_, lambda1, lambda2, f, r, r1):
             _part1_for_availability, lambda1, v0, v1, lambda_, v2, lambda2, v3, v4, v5, v6, v7, v8, v9,
             v10, v11, v12, v13
         ))
-        return _results(v14)
+        v15 = _np.minimum(v14, 1.0)
+        return _results(v15)
 
 
 def _part1_for_availability(
@@ -208,7 +209,8 @@ def _for_unavailability(lambda_, lambda1, lambda2, f, r, r1):
             _part1_for_unavailability, lambda_, v0, lambda1, lambda2, v1, v2, v3, v4, v5, v6, v7, v8, v9,
             v10, v11, v12, v13
         ))
-        return _results(v14)
+        v15 = _np.minimum(v14, 1.0)
+        return _results(v15)
 
 
 def _part1_for_unavailability(
@@ -581,7 +583,8 @@ def _for_busy_period(lambda_, lambda1, lambda2, f, r, r1):
             _part1_for_busy_period, v0, lambda1, v1, lambda_, v2, lambda2, v3, v4, v5, v6, v7, v8, v9,
             v10, v11, v12, v13
         ))
-        return _results(v14)
+        v15 = _np.minimum(v14, 1.0)
+        return _results(v15)
 
 
 def _part1_for_busy_period(
@@ -807,15 +810,22 @@ def _for_together(lambda_, lambda1, lambda2, K0, K1, K2, f, r, r1):
         v11 = _passage(_from_transform(f), [], lambda2, 0.0, 0.0)
         v12 = _passage(_from_transform(f), [], 0.0, 0.0)
         v13 = _passage(_from_transform(f), [], lambda1, 0.0, 0.0)
-        [v14, v15, v16, v17, v18, v19, v20, v21, v22] = _doubles(*_run(
+        [v14, v15, v16] = _doubles(*_run(
             _part1_for_together, lambda1, v0, v1, lambda_, v2, lambda2, v3, v4, v5, v6, v7, v8, v9, v10,
+            v11, v12, v13
+        ))
+        v17 = _np.minimum(v14, 1.0)
+        v18 = _np.minimum(v15, 1.0)
+        v19 = _np.minimum(v16, 1.0)
+        [v20, v21, v22, v23, v24, v25] = _doubles(*_run(
+            _part2_for_together, lambda_, v4, lambda1, v6, v5, lambda2, v0, v1, v2, v3, v9, v7, v8, v10,
             v11, v12, v13, K0, K1, K2
         ))
-        return _results(v14, v15, v16, v17, v18, v19, v20, v21, v22)
+        return _results(v17, v18, v20, v21, v22, v23, v19, v24, v25)
 
 
 def _part1_for_together(
-    lambda1, v0, v1, lambda_, v2, lambda2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13, K0, K1, K2
+    lambda1, v0, v1, lambda_, v2, lambda2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13
 ):
     ok = True
     ok &= (lambda1 > 1e-15) & (lambda1 < 1e+15)
@@ -838,78 +848,145 @@ def _part1_for_together(
     x0 = v1*lambda_
     x1 = lambda2*v3
     x2 = x0/(v2 + x1)
-    x3 = x1*x2
-    x4 = v0 + x3
-    ok &= x4 < 1e+60
-    x5 = lambda1*lambda2
-    x6 = x5*v5
-    x7 = lambda1*v6
-    x8 = lambda_/(v4 + x6 + x7)
-    x9 = lambda1/x4 + x7/x4*x8
-    x10 = lambda1*v8/(v0 + x0)
-    x11 = x0*x10
-    x12 = lambda1*v9
-    x13 = lambda_*v8/(v4 + x12)
-    x14 = x11 + x12*x13 + v7
-    ok &= x14 < 1e+60
-    x14 = v0/x14
-    x15 = v7*x14
-    x6 = x6/x15*x8 + x3/x15*x9
-    x14 = x14*x6
-    x15 = v8*x14
-    x10 = x10*x14
-    x16 = lambda1*v5
-    x17 = v9 + x16
-    x18 = x2*x9
-    x13 = x13*x14
-    x19 = v1*x9 + v1*x6 + x15 + v1*x10
-    x5 = x5*v10
-    x20 = x8*(x17 + x5)
-    x21 = lambda2*v11
-    x22 = x18*(v3 + x21)
-    x23 = x0*x6
-    x11 = (x23 + x11*x14)*v12
-    x14 = lambda1*v13
-    x24 = x13*(v9 + x14)
-    x25 = x19 + 1.0 + x20 + x22 + x11 + x24
-    ok &= x25 < 1e+60
-    x26 = (x19 + x8*x17 + v3*x18 + v9*x13 + 1.0)/x25
-    ok &= x26 < 1e+300
-    x6 = v1*(x9 + x6 + x10)
-    x9 = x15 + 1.0 + x20 + x22 + x11 + x24 + x6
-    ok &= x9 < 1e+60
-    x5 = (x11 + x8*x5 + x18*x21 + x13*x14)/x9
-    ok &= x5 < 1e+300
-    x14 = lambda2*x16
-    x16 = lambda_/(v4 + x7 + x14)
-    x4 = (lambda1 + x7*x16)/x4
-    x3 = x14*x16 + x3*x4
+    x1 = x1*x2
+    x3 = v0 + x1
     ok &= x3 < 1e+60
-    x3 = 1.0/x3
-    x4 = x4*x3
-    x2 = x3 + x16*x3*x17 + v1*x4 + x2*x4*v3
-    x0 = x23 + x8*x14 + x1*x18 + x0*x10 + x12*x13
-    x1 = x0/x25
-    ok &= x1 < 1e+300
-    x1 = x26/x1
-    ok &= x1 < 1e+300
-    x0 = x0/x9
-    ok &= x0 < 1e+300
-    x3 = x5/x0
-    ok &= x3 < 1e+300
-    x4 = x15 + x20 + x22 + x11 + x24 + x6
-    x6 = 1.0 + x4
-    ok &= x6 < 1e+300
-    x4 = x4/x6
-    ok &= x4 < 1e+300
-    x6 = lambda1 + lambda_
-    x7 = x6/x9
-    x8 = x19 + x20 + x22 + x11 + x24
-    x9 = 1.0 + x8
+    x4 = lambda1*lambda2
+    x5 = x4*v5
+    x6 = lambda1*v6
+    x7 = lambda_/(v4 + x5 + x6)
+    x3 = lambda1/x3 + x6/x3*x7
+    x6 = lambda1*v8/(v0 + x0)
+    x8 = x0*x6
+    x9 = lambda1*v9
+    x10 = lambda_*v8/(v4 + x9)
+    x9 = x8 + x9*x10 + v7
     ok &= x9 < 1e+60
-    x6 = x26*K0 - (x8/x9*K1 + x6/x25*K2)
-    ok &= _abs(x6) < 1e+300
-    return ok, [x26, x5, x2, x1, x3, x0, x4, x7, x6]
+    x9 = v0/x9
+    x11 = v7*x9
+    x1 = x5/x11*x7 + x1/x11*x3
+    x5 = x9*x1
+    x9 = v8*x5
+    x6 = x6*x5
+    x11 = v9 + lambda1*v5
+    x2 = x2*x3
+    x10 = x10*x5
+    x12 = v1*x3 + v1*x1 + x9 + v1*x6
+    x4 = x4*v10
+    x13 = x7*(x11 + x4)
+    x14 = lambda2*v11
+    x15 = x2*(v3 + x14)
+    x0 = (x0*x1 + x8*x5)*v12
+    x5 = lambda1*v13
+    x8 = x10*(v9 + x5)
+    x16 = x12 + 1.0 + x13 + x15 + x0 + x8
+    ok &= x16 < 1e+300
+    x11 = (x12 + x7*x11 + v3*x2 + v9*x10 + 1.0)/x16
+    ok &= x11 < 1e+300
+    x1 = v1*(x3 + x1 + x6)
+    x3 = x9 + 1.0 + x13 + x15 + x0 + x8 + x1
+    ok &= x3 < 1e+300
+    x2 = (x0 + x7*x4 + x2*x14 + x10*x5)/x3
+    ok &= x2 < 1e+300
+    x0 = x9 + x13 + x15 + x0 + x8 + x1
+    x1 = 1.0 + x0
+    ok &= x1 < 1e+300
+    x0 = x0/x1
+    ok &= x0 < 1e+300
+    return ok, [x11, x2, x0]
+
+
+def _part2_for_together(
+    lambda_, v4, lambda1, v6, v5, lambda2, v0, v1, v2, v3, v9, v7, v8, v10, v11, v12, v13, K0, K1, K2
+):
+    ok = True
+    ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
+    ok &= (v4 > 1e-15) & (v4 < 1e+15)
+    ok &= (lambda1 > 1e-15) & (lambda1 < 1e+15)
+    ok &= (v6 > 1e-15) & (v6 < 1e+15)
+    ok &= (v5 > 1e-15) & (v5 < 1e+15)
+    ok &= (lambda2 > 1e-15) & (lambda2 < 1e+15)
+    ok &= (v0 > 1e-15) & (v0 < 1e+15)
+    ok &= (v1 > 1e-15) & (v1 < 1e+15)
+    ok &= (v2 > 1e-15) & (v2 < 1e+15)
+    ok &= (v3 > 1e-15) & (v3 < 1e+15)
+    ok &= (v9 > 1e-15) & (v9 < 1e+15)
+    ok &= (v7 > 1e-15) & (v7 < 1e+15)
+    ok &= (v8 > 1e-15) & (v8 < 1e+15)
+    ok &= (v10 > 1e-15) & (v10 < 1e+15)
+    ok &= (v11 > 1e-15) & (v11 < 1e+15)
+    ok &= (v12 > 1e-15) & (v12 < 1e+15)
+    ok &= (v13 > 1e-15) & (v13 < 1e+15)
+    x0 = lambda1*v6
+    x1 = lambda1*v5
+    x2 = x1*lambda2
+    x3 = v4 + x0
+    x4 = lambda_/(x3 + x2)
+    x5 = lambda_*v1
+    x6 = lambda2*v3
+    x7 = x5/(v2 + x6)
+    x8 = x6*x7
+    x9 = v0 + x8
+    ok &= x9 < 1e+60
+    x10 = (lambda1 + x0*x4)/x9
+    x11 = x2*x4 + x8*x10
+    ok &= x11 < 1e+60
+    x11 = 1.0/x11
+    x1 = x1 + v9
+    x10 = x10*x11
+    x4 = x11 + x4*x11*x1 + v1*x10 + x7*x10*v3
+    x10 = lambda1*lambda2
+    x11 = v5*x10
+    x3 = lambda_/(x3 + x11)
+    x0 = lambda1/x9 + x0/x9*x3
+    x9 = v1*x0
+    x12 = lambda1*v8/(v0 + x5)
+    x13 = x5*x12
+    x14 = lambda1*v9
+    x15 = lambda_*v8/(v4 + x14)
+    x16 = x13 + x14*x15 + v7
+    ok &= x16 < 1e+60
+    x16 = v0/x16
+    x17 = v7*x16
+    x8 = x11/x17*x3 + x8/x17*x0
+    x11 = v1*x8
+    x16 = x16*x8
+    x17 = v8*x16
+    x12 = x12*x16
+    x18 = v1*x12
+    x7 = x7*x0
+    x15 = x15*x16
+    x19 = 1.0 + x9 + x11 + x17 + x18
+    x10 = x10*v10
+    x20 = x3*(x1 + x10)
+    x21 = lambda2*v11
+    x22 = x7*(v3 + x21)
+    x23 = x5*x8
+    x13 = (x23 + x13*x16)*v12
+    x16 = lambda1*v13
+    x24 = x15*(v9 + x16)
+    x25 = x19 + x20 + x22 + x13 + x24
+    ok &= x25 < 1e+60
+    x1 = (x19 + x1*x3 + v3*x7 + v9*x15)/x25
+    x2 = x23 + x2*x3 + x6*x7 + x5*x12 + x14*x15
+    x5 = x2/x25
+    ok &= x5 < 1e+300
+    x5 = x1/x5
+    ok &= x5 < 1e+300
+    x0 = 1.0 + x17 + x20 + x22 + x13 + x24 + v1*(x0 + x8 + x12)
+    ok &= x0 < 1e+60
+    x2 = x2/x0
+    ok &= x2 < 1e+300
+    x3 = (x13 + x3*x10 + x7*x21 + x15*x16)/x0/x2
+    ok &= x3 < 1e+300
+    x6 = lambda_ + lambda1
+    x0 = x6/x0
+    x7 = x9 + x11 + x17 + x18 + x20 + x22 + x13 + x24
+    x8 = 1.0 + x7
+    ok &= x8 < 1e+60
+    x1 = x1*K0 - (x7/x8*K1 + x6/x25*K2)
+    ok &= _abs(x1) < 1e+300
+    return ok, [x4, x5, x3, x2, x0, x1]
 
 
 _MEASURES = [
@@ -1144,12 +1221,21 @@ def _log_passage(log_term, x):
         error += _noise(value)
     value = value[:, 0]
     rows = _np.flatnonzero(~(error[:, 0] < 1e-11 + 50 * _noise(value)) & (x[:, 0] < x[:, -1]))
-    if rows.size:
-        # Gauss's rules could miss a narrow peak, so they serve only where the term falls gently.
-        ends = log_term(x[rows].ravel(), k, _np.repeat(rows, k + 1)).reshape(-1, k + 1)
-        gentle = (ends[:, :-1] - ends[:, 1:] < 5).all(axis=1)
-        for part, level in ((rows[gentle], 0), (rows[~gentle], len(_GAUSS_RULES))):
-            _refine(log_term, x, value, part, level)
+    if not rows.size:
+        return value
+    # Gauss's rules could miss a narrow peak, so they serve only where the term falls gently.
+    ends = log_term(x[rows].ravel(), k, _np.repeat(rows, k + 1)).reshape(-1, k + 1)
+    gentle = (ends[:, :-1] - ends[:, 1:] < 5).all(axis=1)
+    _refine(log_term, x, value, rows[gentle], 0)
+    steep = rows[~gentle]
+    if 1 < k <= 4:  # Mostly a cluster and a distant node, so one step of the table is cheaper.
+        def term_there(x, k, rows):
+            return log_term(x, k, steep[rows])
+
+        first, second = _log_passage(term_there, x[steep, :-1]), _log_passage(term_there, x[steep, 1:])
+        value[steep] = first + _np.log1p(-_np.exp(second - first)) - _np.log(x[steep, -1] - x[steep, 0])
+        steep = steep[~(second < first - 1)]
+    _refine(log_term, x, value, steep, len(_GAUSS_RULES))
     return value
 
 

@@ -7,6 +7,11 @@
 
 #define DV_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define DV_MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* Unlike fmin and fmax, these keep a NaN. */
+static inline double dv_lesser(double a, double b) { return a < b || isnan(a) ? a : b; }
+#define dv_greater(a, b) (-dv_lesser(-(a), -(b)))
+
 #define DV_BLOCK 32
 #ifdef __GNUC__
 #define DV_INLINE static inline __attribute__((always_inline, unused))
@@ -241,31 +246,27 @@ DV_INLINE double dv_fast1_availability(double mu2, double mu1, double lambda, do
     greatest_input = dv_max(greatest_input, lambda);
     const double x0 = mu2*mu2;
     const double x1 = mu2 + mu1;
-    const double x2 = x0 + mu1*x1;
-    const double x3 = mu1*mu1;
-    const double x4 = x0*mu2;
-    const double x5 = lambda*(lambda*(6.0*lambda*(x4 + mu1*x2) + 6.0*mu2*mu1*x2) + 3.0*x0*x1*x3);
-    const double x6 = mu2*mu1*(lambda*(6.0*x2*lambda + 3.0*mu2*mu1*x1) + x0*x3)/(x5 + x3*mu1*x4);
-    out[0] = x6;
+    const double x2 = mu1*mu1;
+    const double x3 = mu2*mu1*(lambda*(6.0*(x0 + mu1*x1)*lambda + 3.0*mu2*mu1*x1) + x0*x2);
+    const double x4 = x3/(x3 + 6.0*x1*(x0 + x2)*(lambda*lambda*lambda));
+    out[0] = x4;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
-    margin += 0.0*x6;
+    margin += 0.0*x4;
     return margin;
 }
 
 static const dv_step dv_steps1_availability[] = {
-    {'*', 5, 0, 0}, {'+', 6, 0, 1}, {'*', 7, 1, 6}, {'+', 7, 5, 7}, {'*', 8, 3, 7}, {'*', 8, 8, 2},
-    {'*', 9, 4, 0}, {'*', 9, 9, 1}, {'*', 9, 9, 6}, {'+', 8, 8, 9}, {'*', 8, 2, 8}, {'*', 9, 1, 1},
-    {'*', 10, 5, 9}, {'+', 8, 8, 10}, {'*', 10, 0, 1}, {'*', 8, 10, 8}, {'*', 10, 5, 0}, {'*', 11, 1, 7},
-    {'+', 11, 10, 11}, {'*', 12, 3, 2}, {'*', 11, 12, 11}, {'*', 12, 3, 0}, {'*', 12, 12, 1},
-    {'*', 7, 12, 7}, {'+', 7, 11, 7}, {'*', 7, 2, 7}, {'*', 5, 4, 5}, {'*', 5, 5, 6}, {'*', 5, 5, 9},
-    {'+', 5, 7, 5}, {'*', 5, 2, 5}, {'*', 6, 9, 1}, {'*', 6, 10, 6}, {'+', 5, 5, 6}, {'/', 5, 8, 5}
+    {'*', 5, 0, 0}, {'+', 6, 0, 1}, {'*', 7, 1, 6}, {'+', 7, 5, 7}, {'*', 7, 3, 7}, {'*', 7, 7, 2},
+    {'*', 8, 4, 0}, {'*', 8, 8, 1}, {'*', 8, 8, 6}, {'+', 7, 7, 8}, {'*', 7, 2, 7}, {'*', 8, 1, 1},
+    {'*', 9, 5, 8}, {'+', 7, 7, 9}, {'*', 9, 0, 1}, {'*', 7, 9, 7}, {'+', 5, 5, 8}, {'*', 8, 2, 2},
+    {'*', 8, 8, 2}, {'*', 6, 3, 6}, {'*', 5, 6, 5}, {'*', 5, 5, 8}, {'+', 5, 7, 5}, {'/', 5, 7, 5}
 };
 static const double dv_numbers1_availability[] = {6.0, 3.0};
 static const int dv_outputs1_availability[] = {5};
 static const dv_program dv_program1_availability = {
-    3, 2, 35, 1, 13, dv_numbers1_availability, dv_steps1_availability, dv_outputs1_availability
+    3, 2, 24, 1, 10, dv_numbers1_availability, dv_steps1_availability, dv_outputs1_availability
 };
 
 static void dv_for_availability(double lambda, double mu1, double mu2, double *out)
@@ -288,30 +289,26 @@ DV_INLINE double dv_fast1_unavailability(double mu1, double mu2, double lambda, 
     const double x0 = mu1 + mu2;
     const double x1 = mu1*mu1;
     const double x2 = mu2*mu2;
-    const double x3 = x2*mu2;
-    const double x4 = x2 + mu1*x0;
-    const double x5 = lambda*(lambda*(6.0*lambda*(x3 + mu1*x4) + 6.0*mu1*mu2*x4) + 3.0*x0*x1*x2);
-    const double x6 = 6.0*x0*(x1 + x2)*(lambda*lambda*lambda)/(x5 + x1*mu1*x3);
-    out[0] = x6;
+    const double x3 = 6.0*x0*(x1 + x2)*(lambda*lambda*lambda);
+    const double x4 = x3/(x3 + mu1*mu2*(lambda*(6.0*lambda*(x2 + mu1*x0) + 3.0*mu1*mu2*x0) + x1*x2));
+    out[0] = x4;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
-    margin += 0.0*x6;
+    margin += 0.0*x4;
     return margin;
 }
 
 static const dv_step dv_steps1_unavailability[] = {
     {'+', 5, 0, 1}, {'*', 6, 0, 0}, {'*', 7, 1, 1}, {'+', 8, 6, 7}, {'*', 9, 2, 2}, {'*', 9, 9, 2},
-    {'*', 10, 3, 5}, {'*', 8, 10, 8}, {'*', 8, 8, 9}, {'*', 9, 7, 1}, {'*', 10, 0, 5}, {'+', 10, 7, 10},
-    {'*', 11, 0, 10}, {'+', 11, 9, 11}, {'*', 12, 3, 2}, {'*', 11, 12, 11}, {'*', 12, 3, 0},
-    {'*', 12, 12, 1}, {'*', 10, 12, 10}, {'+', 10, 11, 10}, {'*', 10, 2, 10}, {'*', 5, 4, 5},
-    {'*', 5, 5, 6}, {'*', 5, 5, 7}, {'+', 5, 10, 5}, {'*', 5, 2, 5}, {'*', 6, 6, 0}, {'*', 6, 9, 6},
-    {'+', 5, 5, 6}, {'/', 5, 8, 5}
+    {'*', 10, 3, 5}, {'*', 8, 10, 8}, {'*', 8, 8, 9}, {'*', 9, 0, 5}, {'+', 9, 7, 9}, {'*', 10, 3, 2},
+    {'*', 9, 10, 9}, {'*', 10, 4, 0}, {'*', 10, 10, 1}, {'*', 5, 10, 5}, {'+', 5, 9, 5}, {'*', 5, 2, 5},
+    {'*', 6, 6, 7}, {'+', 5, 5, 6}, {'*', 6, 0, 1}, {'*', 5, 6, 5}, {'+', 5, 8, 5}, {'/', 5, 8, 5}
 };
 static const double dv_numbers1_unavailability[] = {6.0, 3.0};
 static const int dv_outputs1_unavailability[] = {5};
 static const dv_program dv_program1_unavailability = {
-    3, 2, 30, 1, 13, dv_numbers1_unavailability, dv_steps1_unavailability, dv_outputs1_unavailability
+    3, 2, 24, 1, 11, dv_numbers1_unavailability, dv_steps1_unavailability, dv_outputs1_unavailability
 };
 
 static void dv_for_unavailability(double lambda, double mu1, double mu2, double *out)
@@ -509,7 +506,8 @@ static void dv_for_reliability(double lambda, double mu1, double mu2, double t, 
         t, 3.0*lambda, mu1, 2.0*lambda, mu2, 2.0*lambda, mu1, lambda, mu2, lambda, mu1, mu2, lambda, 1.0,
         1.0, 1.0, 1.0, 1.0, 1.0, 1.0
     });
-    out[0] = v0;
+    const double v1 = dv_lesser(v0, 1.0);
+    out[0] = v1;
 }
 
 static void dv_for_point_availability(double lambda, double mu1, double mu2, double t, double *out)
@@ -518,7 +516,8 @@ static void dv_for_point_availability(double lambda, double mu1, double mu2, dou
         t, 3.0*lambda, mu1, 2.0*lambda, mu2, 2.0*lambda, mu1, lambda, mu2, lambda, mu1, mu1, mu2, mu1,
         mu2, lambda, mu2, mu1, mu2, mu2, lambda, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0
     });
-    out[0] = v0;
+    const double v1 = dv_lesser(v0, 1.0);
+    out[0] = v1;
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
@@ -532,32 +531,29 @@ DV_INLINE double dv_fast1_busy_phase1(double mu2, double lambda, double mu1, dou
     greatest_input = dv_max(greatest_input, mu1);
     const double x0 = mu2*mu2;
     const double x1 = mu2 + mu1;
-    const double x2 = x0 + mu1*x1;
-    const double x3 = mu1*mu1;
-    const double x4 = x0*mu2;
-    const double x5 = lambda*(lambda*(6.0*lambda*(x4 + mu1*x2) + 6.0*mu2*mu1*x2) + 3.0*x0*x1*x3);
-    const double x6 = 3.0*mu2*lambda*(lambda*(2.0*lambda*x2 + 2.0*mu2*mu1*x1) + x0*x3)/(x5 + x3*mu1*x4);
-    out[0] = x6;
+    const double x2 = mu1*mu1;
+    const double x3 = 3.0*mu2*lambda*(lambda*(2.0*lambda*(x0 + mu1*x1) + 2.0*mu2*mu1*x1) + x0*x2);
+    const double x4 = x3/(x3 + x2*mu1*(x0*mu2 + lambda*(lambda*(6.0*lambda + 6.0*mu2) + 3.0*x0)));
+    out[0] = x4;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
-    margin += 0.0*x6;
+    margin += 0.0*x4;
     return margin;
 }
 
 static const dv_step dv_steps1_busy_phase1[] = {
-    {'*', 6, 0, 0}, {'+', 7, 0, 2}, {'*', 8, 2, 7}, {'+', 8, 6, 8}, {'*', 9, 3, 1}, {'*', 9, 9, 8},
-    {'*', 10, 3, 0}, {'*', 10, 10, 2}, {'*', 10, 10, 7}, {'+', 9, 9, 10}, {'*', 9, 1, 9},
-    {'*', 10, 2, 2}, {'*', 11, 6, 10}, {'+', 9, 9, 11}, {'*', 11, 4, 0}, {'*', 11, 11, 1},
-    {'*', 9, 11, 9}, {'*', 11, 6, 0}, {'*', 12, 2, 8}, {'+', 12, 11, 12}, {'*', 13, 5, 1},
-    {'*', 12, 13, 12}, {'*', 13, 5, 0}, {'*', 13, 13, 2}, {'*', 8, 13, 8}, {'+', 8, 12, 8},
-    {'*', 8, 1, 8}, {'*', 6, 4, 6}, {'*', 6, 6, 7}, {'*', 6, 6, 10}, {'+', 6, 8, 6}, {'*', 6, 1, 6},
-    {'*', 7, 10, 2}, {'*', 7, 11, 7}, {'+', 6, 6, 7}, {'/', 6, 9, 6}
+    {'*', 6, 0, 0}, {'+', 7, 0, 2}, {'*', 8, 2, 7}, {'+', 8, 6, 8}, {'*', 9, 3, 1}, {'*', 8, 9, 8},
+    {'*', 9, 3, 0}, {'*', 9, 9, 2}, {'*', 7, 9, 7}, {'+', 7, 8, 7}, {'*', 7, 1, 7}, {'*', 8, 2, 2},
+    {'*', 9, 6, 8}, {'+', 7, 7, 9}, {'*', 9, 4, 0}, {'*', 9, 9, 1}, {'*', 7, 9, 7}, {'*', 8, 8, 2},
+    {'*', 9, 6, 0}, {'*', 10, 5, 1}, {'*', 11, 5, 0}, {'+', 10, 10, 11}, {'*', 10, 1, 10},
+    {'*', 6, 4, 6}, {'+', 6, 10, 6}, {'*', 6, 1, 6}, {'+', 6, 9, 6}, {'*', 6, 8, 6}, {'+', 6, 7, 6},
+    {'/', 6, 7, 6}
 };
 static const double dv_numbers1_busy_phase1[] = {2.0, 3.0, 6.0};
 static const int dv_outputs1_busy_phase1[] = {6};
 static const dv_program dv_program1_busy_phase1 = {
-    3, 3, 36, 1, 14, dv_numbers1_busy_phase1, dv_steps1_busy_phase1, dv_outputs1_busy_phase1
+    3, 3, 30, 1, 12, dv_numbers1_busy_phase1, dv_steps1_busy_phase1, dv_outputs1_busy_phase1
 };
 
 static void dv_for_busy_phase1(double lambda, double mu1, double mu2, double *out)
@@ -579,32 +575,29 @@ DV_INLINE double dv_fast1_busy_phase2(double mu1, double lambda, double mu2, dou
     greatest_input = dv_max(greatest_input, mu2);
     const double x0 = mu2*mu2;
     const double x1 = mu1 + mu2;
-    const double x2 = x0 + mu1*x1;
-    const double x3 = mu1*mu1;
-    const double x4 = x0*mu2;
-    const double x5 = lambda*(lambda*(6.0*lambda*(x4 + mu1*x2) + 6.0*mu1*mu2*x2) + 3.0*x0*x1*x3);
-    const double x6 = 3.0*mu1*lambda*(lambda*(2.0*lambda*x2 + 2.0*mu1*mu2*x1) + x0*x3)/(x5 + x3*mu1*x4);
-    out[0] = x6;
+    const double x2 = mu1*mu1;
+    const double x3 = 3.0*mu1*lambda*(lambda*(2.0*lambda*(x0 + mu1*x1) + 2.0*mu1*mu2*x1) + x0*x2);
+    const double x4 = x3/(x3 + x0*mu2*(x2*mu1 + lambda*(lambda*(6.0*lambda + 6.0*mu1) + 3.0*x2)));
+    out[0] = x4;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
-    margin += 0.0*x6;
+    margin += 0.0*x4;
     return margin;
 }
 
 static const dv_step dv_steps1_busy_phase2[] = {
-    {'*', 6, 2, 2}, {'+', 7, 0, 2}, {'*', 8, 0, 7}, {'+', 8, 6, 8}, {'*', 9, 3, 1}, {'*', 9, 9, 8},
-    {'*', 10, 3, 0}, {'*', 10, 10, 2}, {'*', 10, 10, 7}, {'+', 9, 9, 10}, {'*', 9, 1, 9},
-    {'*', 10, 0, 0}, {'*', 11, 6, 10}, {'+', 9, 9, 11}, {'*', 11, 4, 0}, {'*', 11, 11, 1},
-    {'*', 9, 11, 9}, {'*', 11, 6, 2}, {'*', 12, 0, 8}, {'+', 12, 11, 12}, {'*', 13, 5, 1},
-    {'*', 12, 13, 12}, {'*', 13, 5, 0}, {'*', 13, 13, 2}, {'*', 8, 13, 8}, {'+', 8, 12, 8},
-    {'*', 8, 1, 8}, {'*', 6, 4, 6}, {'*', 6, 6, 7}, {'*', 6, 6, 10}, {'+', 6, 8, 6}, {'*', 6, 1, 6},
-    {'*', 7, 10, 0}, {'*', 7, 11, 7}, {'+', 6, 6, 7}, {'/', 6, 9, 6}
+    {'*', 6, 2, 2}, {'+', 7, 0, 2}, {'*', 8, 0, 7}, {'+', 8, 6, 8}, {'*', 9, 3, 1}, {'*', 8, 9, 8},
+    {'*', 9, 3, 0}, {'*', 9, 9, 2}, {'*', 7, 9, 7}, {'+', 7, 8, 7}, {'*', 7, 1, 7}, {'*', 8, 0, 0},
+    {'*', 9, 6, 8}, {'+', 7, 7, 9}, {'*', 9, 4, 0}, {'*', 9, 9, 1}, {'*', 7, 9, 7}, {'*', 6, 6, 2},
+    {'*', 9, 8, 0}, {'*', 10, 5, 1}, {'*', 11, 5, 0}, {'+', 10, 10, 11}, {'*', 10, 1, 10},
+    {'*', 8, 4, 8}, {'+', 8, 10, 8}, {'*', 8, 1, 8}, {'+', 8, 9, 8}, {'*', 6, 6, 8}, {'+', 6, 7, 6},
+    {'/', 6, 7, 6}
 };
 static const double dv_numbers1_busy_phase2[] = {2.0, 3.0, 6.0};
 static const int dv_outputs1_busy_phase2[] = {6};
 static const dv_program dv_program1_busy_phase2 = {
-    3, 3, 36, 1, 14, dv_numbers1_busy_phase2, dv_steps1_busy_phase2, dv_outputs1_busy_phase2
+    3, 3, 30, 1, 12, dv_numbers1_busy_phase2, dv_steps1_busy_phase2, dv_outputs1_busy_phase2
 };
 
 static void dv_for_busy_phase2(double lambda, double mu1, double mu2, double *out)

@@ -25,13 +25,13 @@
 extern "C" {
 #endif
 
-/* fraction(up): 35 operations by Horner's rule. */
+/* fraction(up): 24 operations by Horner's rule. */
 double two_phase_repair_availability(double lambda, double mu1, double mu2);
 void two_phase_repair_availability_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, double *out
 );
 
-/* fraction(not up): 30 operations by Horner's rule. */
+/* fraction(not up): 24 operations by Horner's rule. */
 double two_phase_repair_unavailability(double lambda, double mu1, double mu2);
 void two_phase_repair_unavailability_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, double *out
@@ -71,13 +71,13 @@ void two_phase_repair_point_availability_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, const double *t, double *out
 );
 
-/* fraction(phase1): 36 operations by Horner's rule. */
+/* fraction(phase1): 30 operations by Horner's rule. */
 double two_phase_repair_busy_phase1(double lambda, double mu1, double mu2);
 void two_phase_repair_busy_phase1_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, double *out
 );
 
-/* fraction(phase2): 36 operations by Horner's rule. */
+/* fraction(phase2): 30 operations by Horner's rule. */
 double two_phase_repair_busy_phase2(double lambda, double mu1, double mu2);
 void two_phase_repair_busy_phase2_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, double *out

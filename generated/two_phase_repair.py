@@ -29,12 +29,12 @@ __all__ = [
 
 
 def availability(lambda_, mu1, mu2):
-    """fraction(up): 35 operations by Horner's rule."""
+    """fraction(up): 24 operations by Horner's rule."""
     return _run(_for_availability, lambda_, mu1, mu2)[0]
 
 
 def unavailability(lambda_, mu1, mu2):
-    """fraction(not up): 30 operations by Horner's rule."""
+    """fraction(not up): 24 operations by Horner's rule."""
     return _run(_for_unavailability, lambda_, mu1, mu2)[0]
 
 
@@ -69,12 +69,12 @@ def point_availability(lambda_, mu1, mu2, t):
 
 
 def busy_phase1(lambda_, mu1, mu2):
-    """fraction(phase1): 36 operations by Horner's rule."""
+    """fraction(phase1): 30 operations by Horner's rule."""
     return _run(_for_busy_phase1, lambda_, mu1, mu2)[0]
 
 
 def busy_phase2(lambda_, mu1, mu2):
-    """fraction(phase2): 36 operations by Horner's rule."""
+    """fraction(phase2): 30 operations by Horner's rule."""
     return _run(_for_busy_phase2, lambda_, mu1, mu2)[0]
 
 
@@ -117,11 +117,9 @@ def _for_availability(lambda_, mu1, mu2):
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
     x0 = mu2*mu2
     x1 = mu2 + mu1
-    x2 = x0 + mu1*x1
-    x3 = mu1*mu1
-    x4 = x0*mu2
-    x5 = lambda_*(lambda_*(6.0*lambda_*(x4 + mu1*x2) + 6.0*mu2*mu1*x2) + 3.0*x0*x1*x3)
-    x0 = mu2*mu1*(lambda_*(6.0*x2*lambda_ + 3.0*mu2*mu1*x1) + x0*x3)/(x5 + x3*mu1*x4)
+    x2 = mu1*mu1
+    x3 = mu2*mu1*(lambda_*(6.0*(x0 + mu1*x1)*lambda_ + 3.0*mu2*mu1*x1) + x0*x2)
+    x0 = x3/(x3 + 6.0*x1*(x0 + x2)*(lambda_*lambda_*lambda_))
     return ok, [x0]
 
 
@@ -133,10 +131,8 @@ def _for_unavailability(lambda_, mu1, mu2):
     x0 = mu1 + mu2
     x1 = mu1*mu1
     x2 = mu2*mu2
-    x3 = x2*mu2
-    x4 = x2 + mu1*x0
-    x4 = lambda_*(lambda_*(6.0*lambda_*(x3 + mu1*x4) + 6.0*mu1*mu2*x4) + 3.0*x0*x1*x2)
-    x0 = 6.0*x0*(x1 + x2)*(lambda_*lambda_*lambda_)/(x4 + x1*mu1*x3)
+    x3 = 6.0*x0*(x1 + x2)*(lambda_*lambda_*lambda_)
+    x0 = x3/(x3 + mu1*mu2*(lambda_*(6.0*lambda_*(x2 + mu1*x0) + 3.0*mu1*mu2*x0) + x1*x2))
     return ok, [x0]
 
 
@@ -213,7 +209,8 @@ def _for_reliability(lambda_, mu1, mu2, t):
             _CHAIN0, t, 3.0*lambda_, mu1, 2.0*lambda_, mu2, 2.0*lambda_, mu1, lambda_, mu2, lambda_, mu1,
             mu2, lambda_, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0
         )
-        return _results(v0)
+        v1 = _np.minimum(v0, 1.0)
+        return _results(v1)
 
 
 def _for_point_availability(lambda_, mu1, mu2, t):
@@ -224,7 +221,8 @@ def _for_point_availability(lambda_, mu1, mu2, t):
             mu1, mu2, mu1, mu2, lambda_, mu2, mu1, mu2, mu2, lambda_, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0,
             1.0
         )
-        return _results(v0)
+        v1 = _np.minimum(v0, 1.0)
+        return _results(v1)
 
 
 def _for_busy_phase1(lambda_, mu1, mu2):
@@ -234,12 +232,9 @@ def _for_busy_phase1(lambda_, mu1, mu2):
     ok &= (mu1 > 1e-15) & (mu1 < 1e+15)
     x0 = mu2*mu2
     x1 = mu2 + mu1
-    x2 = x0 + mu1*x1
-    x3 = mu1*mu1
-    x4 = x0*mu2
-    x5 = lambda_*(lambda_*(6.0*lambda_*(x4 + mu1*x2) + 6.0*mu2*mu1*x2) + 3.0*x0*x1*x3)
-    x0 = 3.0*mu2*lambda_*(lambda_*(2.0*lambda_*x2 + 2.0*mu2*mu1*x1) + x0*x3)
-    x0 = x0/(x5 + x3*mu1*x4)
+    x2 = mu1*mu1
+    x1 = 3.0*mu2*lambda_*(lambda_*(2.0*lambda_*(x0 + mu1*x1) + 2.0*mu2*mu1*x1) + x0*x2)
+    x0 = x1/(x1 + x2*mu1*(x0*mu2 + lambda_*(lambda_*(6.0*lambda_ + 6.0*mu2) + 3.0*x0)))
     return ok, [x0]
 
 
@@ -250,12 +245,9 @@ def _for_busy_phase2(lambda_, mu1, mu2):
     ok &= (mu2 > 1e-15) & (mu2 < 1e+15)
     x0 = mu2*mu2
     x1 = mu1 + mu2
-    x2 = x0 + mu1*x1
-    x3 = mu1*mu1
-    x4 = x0*mu2
-    x5 = lambda_*(lambda_*(6.0*lambda_*(x4 + mu1*x2) + 6.0*mu1*mu2*x2) + 3.0*x0*x1*x3)
-    x0 = 3.0*mu1*lambda_*(lambda_*(2.0*lambda_*x2 + 2.0*mu1*mu2*x1) + x0*x3)
-    x0 = x0/(x5 + x3*mu1*x4)
+    x2 = mu1*mu1
+    x1 = 3.0*mu1*lambda_*(lambda_*(2.0*lambda_*(x0 + mu1*x1) + 2.0*mu1*mu2*x1) + x0*x2)
+    x0 = x1/(x1 + x0*mu2*(x2*mu1 + lambda_*(lambda_*(6.0*lambda_ + 6.0*mu1) + 3.0*x2)))
     return ok, [x0]
 
 
@@ -297,20 +289,18 @@ def _for_together(lambda_, mu1, mu2, C1, C2, C3):
     x7 = lambda_*(x3*lambda_ + x4*mu1*x1) + x6
     x8 = mu2*mu1
     x9 = x8*x7
-    x10 = x0*mu2
-    x11 = 6.0*mu2*mu1*x2
-    x10 = lambda_*(lambda_*(6.0*lambda_*(x10 + mu1*x2) + x11) + 3.0*x0*x1*x5) + x5*mu1*x10
-    ok &= x10 < 1e+60
-    x12 = x9/x10
-    x0 = x0 + x5
-    x5 = lambda_*lambda_*lambda_
-    x13 = 6.0*x1*x0*x5/x10
-    x14 = 3.0*lambda_
-    x15 = 1.0/x14
+    x10 = x0 + x5
+    x11 = lambda_*lambda_*lambda_
+    x12 = 6.0*x1*x10*x11
+    x13 = x9 + x12
+    x14 = x9/x13
+    x12 = x12/x13
+    x13 = 3.0*lambda_
+    x15 = 1.0/x13
     x16 = 2.0*lambda_
     x17 = x16/(mu1 + lambda_)
-    x18 = mu2/x14
-    x19 = x14*x18
+    x18 = mu2/x13
+    x19 = x13*x18
     x20 = x16 + x19
     x21 = mu1/x20
     x22 = mu1/(mu2 + lambda_)
@@ -321,22 +311,30 @@ def _for_together(lambda_, mu1, mu2, C1, C2, C3):
     x16 = (mu1*x17 + x16*x21)/x19
     x19 = lambda_*x17 + x23*x16
     ok &= x19 < 1e+60
-    x14 = x14*x15/x19
-    x16 = x16*x14
-    x19 = x21*x14 + x20*x16
-    x14 = x14 + x16 + x19 + (x15 + x18*x19) + x17*x14 + x22*x16
-    x3 = x7/(x3*x5)
-    x0 = x1*x0/(x8*x2)
-    x5 = x11*x5/x10
+    x13 = x13*x15/x19
+    x16 = x16*x13
+    x19 = x21*x13 + x20*x16
+    x13 = x13 + x16 + x19 + (x15 + x18*x19) + x17*x13 + x22*x16
+    x3 = x7/(x3*x11)
+    x7 = x1*x10/(x8*x2)
+    x8 = 6.0*mu2
+    x10 = x8*mu1*x2
+    x15 = x0*mu2
+    x16 = 6.0*lambda_
+    x0 = 3.0*x0
+    x17 = x5*mu1
+    x18 = lambda_*(lambda_*(x10 + x16*(x15 + mu1*x2)) + x0*x1*x5) + x15*x17
+    ok &= x18 < 1e+60
+    x10 = x10*x11/x18
     x1 = x6 + lambda_*(2.0*x2*lambda_ + 2.0*mu2*mu1*x1)
     x2 = x4*lambda_*x1
-    x4 = x2/x10
+    x0 = x2/(x2 + x17*(x15 + lambda_*(x0 + lambda_*(x8 + x16))))
     x1 = 3.0*mu1*lambda_*x1
-    x6 = x1/x10
-    x7 = 1.0/x10
-    x1 = x9*x7*C1 - (x2*x7*C2 + x1*x7*C3)
+    x4 = x1/(x1 + x15*(x17 + lambda_*(lambda_*(x16 + 6.0*mu1) + 3.0*x5)))
+    x5 = 1.0/x18
+    x1 = x9*x5*C1 - (x2*x5*C2 + x1*x5*C3)
     ok &= _abs(x1) < 1e+300
-    return ok, [x12, x13, x14, x3, x0, x5, x4, x6, x1]
+    return ok, [x14, x12, x13, x3, x7, x10, x0, x4, x1]
 
 
 _MEASURES = [

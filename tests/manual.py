@@ -19,7 +19,7 @@ def output_of(command):
 
 
 def mismatches(text):
-    """A block that starts with a file's name is saved. In console and pycon blocks, `...` matches any text."""
+    """A block that starts with a file's name is saved. In the others' output, `...` matches any text."""
     for language, body in BLOCK.findall(text):
         if named := FILE_NAME.match(body):
             with open(named[1], "w", encoding="utf-8") as file:

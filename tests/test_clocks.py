@@ -141,6 +141,7 @@ def test_equal_exit_rates_give_derivatives(tmp_path):
         )
 
 
+@pytest.mark.filterwarnings("ignore:the value has an estimated error")
 def test_a_periodic_test(tmp_path):
     text = (
         "parameters: [lambda, T]\nclocks: {g: deterministic(T)}\nstates: {ok: [up], bad: []}\ninitial: ok\n"
@@ -151,6 +152,7 @@ def test_a_periodic_test(tmp_path):
         sympy.simplify(model.solve("availability").expr - (1 - sympy.exp(-lam * period)) / (lam * period))
         == 0
     )
+    assert model.solve("reliability").expr == sympy.exp(-lam * sympy.Symbol("t"))
     values = {"lambda": 0.1, "T": 2}
     assert model.evaluate("unavailability", {"lambda": 1e-12, "T": 2}) == pytest.approx(
         1e-12, rel=1e-11, abs=0
@@ -166,6 +168,7 @@ def test_a_periodic_test(tmp_path):
 DENSITIES = {
     "weibull(0.5, 2)": (lambda t: mpmath.exp(-mpmath.sqrt(t / 2)) / (4 * mpmath.sqrt(t / 2)), None),
     "lognormal(0.5, 0.8)": (lambda t: mpmath.npdf(mpmath.log(t), "0.5", mpmath.mpf("0.8")) / t, None),
+    "weibull(2, 2)": (lambda t: t / 2 * mpmath.exp(-(t**2) / 4), None),
     "rayleigh(2)": (lambda t: t / 4 * mpmath.exp(-(t**2) / 8), None),
     "lindley(2)": (lambda t: 4 * (1 + t) * mpmath.exp(-2 * t) / 3, None),
     "gamma(2.5, 2)": (lambda t: 2 * (2 * t) ** 1.5 * mpmath.exp(-2 * t) / mpmath.gamma(2.5), None),
@@ -334,7 +337,8 @@ def test_an_irrational_rate_in_a_cycle_under_a_clock(tmp_path):
 
 
 def test_a_general_clock_over_a_cycle_of_two_has_a_short_form(tmp_path):
-    text = "parameters: [a, b, c]\nclocks: {g: general}\nstates: {A: [up], B: [up], C: []}\ninitial: A\ntransitions: "
+    text = "parameters: [a, b, c]\nclocks: {g: general}\nstates: {A: [up], B: [up], C: []}\n"
+    text += "initial: A\ntransitions: "
     model = derive.load(
         write(tmp_path, text + "[A -> B: a, B -> A: b, B -> C: c, A -> A: g, B -> A: g, C -> A: g]")
     )

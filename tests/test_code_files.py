@@ -160,8 +160,9 @@ def test_defaults_that_have_no_value_are_left_out(tmp_path):
     assert "mean_up_time" not in module_of(model)
     assert module_of(model)["availability"]() == 0.5
     assert module_of(model, ["MTSF"])["MTSF"]() == np.inf
-    with pytest.raises(Refusal, match="division by zero"):
-        python_files(model, ["mean_up_time"])
+    assert module_of(model, ["mean_up_time"])["mean_up_time"]() == np.inf
+    with pytest.raises(Refusal, match="divides by a measure that is 0"):
+        python_files(model, ["1/failure_frequency"])
     with pytest.warns(ModelWarning, match="no code for 'bad'"):
         python_files(written(tmp_path, NO_REPAIR + "measures: {bad: 1/failure_frequency}"), None)
 

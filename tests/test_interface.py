@@ -228,7 +228,7 @@ def test_an_interrupt_stops_cleanly(tmp_path):
 def test_the_name_of_a_root_is_none_of_the_models():
     model = model_from(["A B z", "B A a", "B C z", "C B a", "C D z", "A C b"], up="ABC")
     result = model.solve("reliability")
-    assert "RootSum(z_**3" in str(result)
+    assert "RootSum(w**3" in str(result)
     assert result.numerator.has(sympy.RootSum) and result.denominator == 1
 
 

@@ -11,7 +11,8 @@ from support import ROOT
 from derive.api.bundle import paper_bundle
 from derive.papers import paper_names
 
-LAYERS = "errors bounds progress papers syntax algebra model solve result emit analyse verification api cli".split()  # noqa: SIM905
+LAYERS = ["errors", "bounds", "progress", "papers", "syntax", "algebra", "model", "solve", "result", "emit"]
+LAYERS += ["analyse", "verification", "api", "cli"]
 SOURCES = sorted(path for path in (ROOT / "derive").rglob("*.py") if not path.name.startswith("__"))
 
 

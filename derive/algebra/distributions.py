@@ -19,6 +19,7 @@ class Family:
     moment: Callable[..., Expr]  # (k, ...) -> E[T^k]
     transform: Callable[..., Expr] | None = None  # (x, ...) -> g*(x) for x > 0
     phases: Callable[..., Mixture | None] = lambda *arguments: None
+    special: Callable[..., Expr | None] = lambda x, *arguments: None  # g*(x) for only some arguments
     # A family with no transform is integrated, which takes all three. The last two also give derivatives.
     log_density: Callable[..., Expr] | None = None  # (u, ...) -> log of the density of log T at u
     log_scale: Callable[..., Expr] | None = None  # a shift of log T that alone holds the scale
@@ -71,6 +72,12 @@ def _rayleigh_transform(x: Expr, sigma: Expr) -> Expr:
     return 1 - sigma * x * sqrt(PI / 2) * exp((sigma * x) ** 2 / 2) * call("erfc", sigma * x / sqrt(2))
 
 
+def _weibull_transform(x: Expr, shape: Expr, scale: Expr) -> Expr | None:
+    if shape is number(2):
+        return 1 - scale * x * sqrt(PI) * exp((scale * x) ** 2 / 4) * call("erfc", scale * x / 2) / 2
+    return 1 / (1 + scale * x) if shape is ONE else None
+
+
 def _weibull_log_density(u: Expr, shape: Expr, scale: Expr) -> Expr:
     z = shape * (u - call("log", scale))
     return call("log", shape) + z - exp(z)
@@ -95,6 +102,7 @@ FAMILIES: dict[str, Family] = {
     "weibull": Family(
         {"shape": "positive", "scale": "positive"},
         lambda k, shape, scale: scale**k * call("Gamma", 1 + k / shape),
+        special=_weibull_transform,
         log_density=_weibull_log_density,
         log_scale=lambda shape, scale: call("log", scale),
         log_spread=lambda shape, scale: 1 / shape,

@@ -17,7 +17,8 @@ def root_name(expr: Expr) -> str:
     # A name inside a part counts too, since the part may be put in.
     nodes = walk([expr])
     names = [c.data[0] for c in nodes if c.op in (Op.NAMED, Op.CLOCK)]
-    return unused("z", names + [c.data for c in nodes if c.op is Op.SYMBOL])
+    names += [c.data for c in nodes if c.op is Op.SYMBOL]
+    return min((unused(name, names) for name in ("z", "w", "r")), key=len)
 
 
 class TextPrinter(Printer):

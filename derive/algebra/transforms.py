@@ -39,7 +39,7 @@ def _transform(clock: Expr, x: Expr, order: int) -> Expr:
     family = family_of(clock)
     if family and x is ZERO and order:
         return family.moment(order, *clock.args) * (-1 if order % 2 else 1)
-    if not (family and family.transform) or x is ZERO:
+    if x is ZERO or _closed_transform(clock) is None:
         return lst(clock, x, order)
     derivatives = [_closed_derivative(clock, k) for k in range(order + 1)]
     return replace(derivatives[-1], {_ARGUMENT: x})
@@ -60,13 +60,18 @@ def _table_entry(clock: Expr, nodes: tuple[Expr, ...]) -> Expr:
     return (_table_entry(clock, nodes[:-1]) - _table_entry(clock, nodes[1:])) / (nodes[-1] - nodes[0])
 
 
+def _closed_transform(clock: Expr) -> Expr | None:
+    family = family_of(clock)
+    return (family.transform or family.special)(_ARGUMENT, *clock.args) if family else None
+
+
 @lru_cache(maxsize=1024)
 def _closed_derivative(clock: Expr, order: int) -> Expr:
     if order:
         return differentiate(_closed_derivative(clock, order - 1), _ARGUMENT)
-    family = family_of(clock)
-    assert family and family.transform
-    return family.transform(_ARGUMENT, *clock.args)
+    closed = _closed_transform(clock)
+    assert closed
+    return closed
 
 
 _normal = lru_cache(maxsize=4096)(normal)

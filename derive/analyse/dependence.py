@@ -5,20 +5,15 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from derive.algebra.calculus import differentiate
-from derive.algebra.expression import ONE, ZERO, Expr, Op, add, leaf, number, substitute, symbol, symbols_in
+from derive.algebra.expression import ONE, Expr, Op, number, substitute, symbol, symbols_in
 from derive.errors import Place
 from derive.model.model import StateModel
 from derive.model.queries import (
     AtTime,
     Derivative,
     Discounted,
-    LongRun,
-    Query,
-    Reach,
-    Step,
-    is_query,
     queries_in,
+    sole_query,
 )
 from derive.model.values import settable_name, with_defaults, with_values
 
@@ -50,15 +45,9 @@ def names_in(model: StateModel, measure: Expr) -> set[str]:
     return symbols_in(measure) | in_queries(model, measure)
 
 
-def _sole_query(measure: Expr) -> Query | None:
-    while measure.op is Op.NAMED:
-        measure = measure.args[0]
-    return measure.data if is_query(measure) else None
-
-
 def is_monotone_in(model: StateModel, measure: Expr, time: str) -> bool:
     """Whether the measure is a chance of having stopped or not by that time, or a time or count up to it."""
-    query = _sole_query(measure)
+    query = sole_query(measure)
     if not (isinstance(query, AtTime) and query.time is symbol(time) and is_never_negative(measure)):
         return False
     states = dict(query.reward.states).keys()
@@ -67,15 +56,8 @@ def is_monotone_in(model: StateModel, measure: Expr, time: str) -> bool:
 
 def is_never_negative(measure: Expr) -> bool:
     """Whether the measure is plainly a time or a count."""
-    reward = getattr(_sole_query(measure), "reward", None)
+    reward = getattr(sole_query(measure), "reward", None)
     return reward is not None and all(gain is ONE for _, gain in (*reward.states, *reward.transitions))
-
-
-def is_probability(measure: Expr) -> bool:
-    query = _sole_query(measure)
-    if isinstance(query, LongRun | AtTime) and not getattr(query, "accumulated", False):
-        return not query.reward.transitions and is_never_negative(measure)
-    return isinstance(query, Reach) or (isinstance(query, Step) and not query.timed)
 
 
 def ties(model: StateModel) -> dict[str, Expr]:
@@ -86,15 +68,6 @@ def ties(model: StateModel) -> dict[str, Expr]:
 def through_ties(model: StateModel, names: set[str]) -> set[str]:
     """The names, with each tied one replaced by those that it follows."""
     return symbols_in(*(substitute(symbol(name), ties(model)) for name in names))
-
-
-def total_derivative(model: StateModel, measure: Expr, parameter: str) -> Expr:
-    """The derivative when the parameters that are tied to this one move with it."""
-    moving = {parameter: symbol(parameter), **ties(model)}
-    slopes = {name: differentiate(value, symbol(parameter)) for name, value in moving.items()}
-    return add(
-        *(leaf(Derivative(measure, name)) * slope for name, slope in slopes.items() if slope is not ZERO)
-    )
 
 
 def freed(model: StateModel, *names: str) -> StateModel:

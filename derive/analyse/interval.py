@@ -6,20 +6,19 @@ from dataclasses import dataclass
 from numbers import Integral
 from statistics import NormalDist
 
-from derive.algebra.expression import Expr, add, named, symbol
+from derive.algebra.expression import Expr, add, leaf, named, symbol
 from derive.analyse.dependence import (
     freed,
     is_never_negative,
-    is_probability,
     names_in,
     through_ties,
     ties,
-    total_derivative,
 )
 from derive.analyse.estimators import Estimator, Estimators
 from derive.emit.latex_symbols import symbol_latex
 from derive.errors import InputError, Refusal
 from derive.model.model import StateModel
+from derive.model.queries import Derivative, is_probability
 from derive.model.values import settable_name
 from derive.result.evaluation import evaluate
 from derive.result.solution import Batch, Solution
@@ -57,7 +56,7 @@ def delta_interval(
         raise Refusal("the measure is infinite at the estimates, so it has no confidence limits")
     estimators = Estimators(model).of(sizes)
     _refuse_edges(model, estimators)
-    slopes = {name: total_derivative(model, measure, name) for name in sizes}
+    slopes = {name: leaf(Derivative(measure, name)) for name in sizes}
     error = float(evaluate(model, [_variance(slopes, sizes, estimators)])[0].ball.sqrt())
     estimate = float(value)
     if not math.isfinite(estimate + z * error):
@@ -106,7 +105,7 @@ def variance_solution(model: StateModel, measure: Expr, sizes: Mapping[str, int]
     slopes = {
         name: named(
             unused(f"d_{name}", model.names()),
-            total_derivative(model, measure, name),
+            leaf(Derivative(measure, name)),
             rf"d_{{{symbol_latex(name, model)}}}",
         )
         for name in sizes

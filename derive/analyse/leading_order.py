@@ -11,12 +11,12 @@ from derive.algebra.budget import Meter
 from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, add, is_integer, leaf, symbols_in, walk
 from derive.algebra.inverse_laplace import inverse_laplace
 from derive.algebra.polynomials import to_ratio
-from derive.analyse.dependence import freed, is_probability, names_in, through_ties, with_estimates
+from derive.analyse.dependence import freed, names_in, through_ties, with_estimates
 from derive.analyse.series import Expansion, Series, TooFewTerms
 from derive.bounds import limit, limits
 from derive.errors import InputError, Place, Refusal, listing
 from derive.model.model import StateModel
-from derive.model.queries import AtTime, LongRun, is_query, time_in
+from derive.model.queries import AtTime, LongRun, is_probability, is_query, time_in
 from derive.model.values import settable_name, with_values
 from derive.result.tidy import tidy_within
 from derive.solve.program import DISCOUNT, Program

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from derive import progress
 from derive.algebra.distributions import family_of
-from derive.algebra.expression import Expr, symbol, symbols_in
-from derive.analyse.dependence import names_in, through_ties, total_derivative
+from derive.algebra.expression import Expr, leaf, symbol, symbols_in
+from derive.analyse.dependence import names_in, through_ties
 from derive.errors import Refusal
 from derive.model.model import StateModel
+from derive.model.queries import Derivative
 from derive.result.evaluation import evaluate
 
 
@@ -28,7 +29,7 @@ def sensitivities(model: StateModel, measure: Expr) -> tuple[float, list[Sensiti
     rows = []
     for done, name in enumerate(names):
         progress.report("differentiating", done, len(names))
-        value, slope = evaluate(model, [symbol(name), total_derivative(model, measure, name)])
+        value, slope = evaluate(model, [symbol(name), leaf(Derivative(measure, name))])
         change = value.ball * slope.ball
         row = Sensitivity(name, float(value), float(slope), float(change / whole.ball))
         # Rounded, so that parameters of equal weight stay in their declared order.

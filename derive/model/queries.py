@@ -105,3 +105,17 @@ def queries_in(*measures: Expr) -> list[Query]:
 
 def holds_time(*measures: Expr) -> bool:
     return any(isinstance(query, AtTime) and query.time is not ZERO for query in queries_in(*measures))
+
+
+def sole_query(measure: Expr) -> Query | None:
+    """The query, if the measure is nothing more."""
+    while measure.op is Op.NAMED:
+        measure = measure.args[0]
+    return measure.data if is_query(measure) else None
+
+
+def is_probability(measure: Expr) -> bool:
+    query = sole_query(measure)
+    if isinstance(query, LongRun) or (isinstance(query, AtTime) and not query.accumulated):
+        return query.reward == time_in(frozenset(state for state, _ in query.reward.states))
+    return isinstance(query, Reach) or (isinstance(query, Step) and not query.timed)

@@ -14,9 +14,13 @@ from derive.model.model import Reward, StateModel
 from derive.model.queries import AtTime, Derivative, States, holds_time
 from derive.model.values import with_one_changed
 from derive.solve.chains import Chain
+from derive.solve.embedded import Embedded, embed
 from derive.solve.exact.portfolio import exact_ratios
+from derive.solve.phases import expand_phases
+from derive.solve.process import Process
 from derive.solve.program import DISCOUNT, Program, recorded_ratios
 from derive.solve.reduction import Reduction
+from derive.solve.subordinated import CyclicClock
 from derive.solve.transient import markov_process
 
 
@@ -69,15 +73,18 @@ class Solver(Reduction):
         return bool(failed) and not failed.isdisjoint(walk([expr], failed.__contains__))
 
     def at_time(self, query: AtTime) -> Expr:
-        markov_process(self.model, query.stop)
-        time = self.time_of(query)
+        time, ranges = self.time_of(query), self.model.ranges
         try:
-            transform = Solver(self.model, may_nest=False).discounted(query.reward, query.stop, DISCOUNT)
+            transform = _InPhases(self.model, may_nest=False).discounted(query.reward, query.stop, DISCOUNT)
             ratio = to_ratio(transform / DISCOUNT if query.accumulated else transform)
-            return inverse_laplace(ratio, DISCOUNT, time, self.model.ranges)
-        except OverBudget as error:
-            mend = f"{error.mend} `derive eval` gives its values, and laplace(...) its transform."
-            raise LimitExceeded(f"no closed form in t: {error.cause}", mend=mend) from None
+            if DISCOUNT not in walk(arg for generator in ratio.ring.generators for arg in generator.args):
+                return inverse_laplace(ratio, DISCOUNT, time, ranges)
+            cause, mend = "its transform is not rational", ""
+        except (OverBudget, CyclicClock) as error:
+            cause, mend = error.cause, f"{error.mend} "
+        markov_process(self.model, query.stop)  # if a clock is the reason, this names it
+        mend += "`derive eval` gives its values, and laplace(...) its transform."
+        raise LimitExceeded(f"no closed form in t: {cause}", mend=mend)
 
     def derivative(self, query: Derivative) -> Expr:
         is_fixed, in_time = query.parameter in self.model.fixed, holds_time(query.measure)
@@ -107,6 +114,11 @@ class Solver(Reduction):
         if embedded.has_roots and moment.args:
             self._too_large.add(moment)
         return self.lowest(moment)
+
+
+class _InPhases(Solver):
+    def embed(self, process: Process, discount: Expr) -> Embedded:
+        return embed(expand_phases(process, every=True), discount)
 
 
 def _slope_at_zero(ratio: Ratio) -> Expr:

@@ -24,7 +24,7 @@ from derive.emit.code.arithmetic import cost_of
 from derive.emit.code.clocks import in_passages
 from derive.emit.code.economies import economised
 from derive.emit.code.horner import has_one_sign, horner
-from derive.emit.code.recording import is_probability, rewards_of
+from derive.emit.code.recording import rewards_of
 from derive.errors import Refusal
 from derive.model.model import StateModel
 from derive.model.queries import (
@@ -35,6 +35,7 @@ from derive.model.queries import (
     Total,
     Variance,
     holds_time,
+    is_probability,
     queries_in,
 )
 from derive.solve.symbolic import Solver

@@ -11,11 +11,11 @@ from derive.emit.code.candidates import ELIMINATION, HORNER, Expander, candidate
 from derive.emit.code.clocks import in_passages
 from derive.emit.code.dependence import Dependence, names_in
 from derive.emit.code.economies import LONGEST_ON_ITS_OWN
-from derive.emit.code.recording import Recorder, is_probability
+from derive.emit.code.recording import Recorder
 from derive.errors import Refusal
 from derive.model.measures import bind
 from derive.model.model import StateModel
-from derive.model.queries import holds_time
+from derive.model.queries import holds_time, is_probability
 
 _LEAST_COST_PER_TRANSITION = 3  # of a large elimination, which need not be recorded to see that it loses
 _FEW_STATES = 100

@@ -7,7 +7,7 @@ from derive.algebra.expression import ZERO, Expr, add, leaf, replace, rewrite, s
 from derive.algebra.functions import call, is_call
 from derive.algebra.polynomials import normal
 from derive.errors import Refusal
-from derive.model.queries import AtTime, Derivative, LongRun, Reach, Step, holds_time, time_in
+from derive.model.queries import AtTime, Derivative, LongRun, holds_time, is_probability, time_in
 from derive.model.values import with_one_changed
 from derive.solve.program import DISCOUNT, Program
 from derive.solve.transient import Layout
@@ -72,13 +72,6 @@ class Transformed(Recorder):
         by_time = call("inverse", DISCOUNT * transform, time) * self.slope(time, variable)
         slope = differentiate(transform, variable)
         return by_time + (ZERO if slope is ZERO else call("inverse", slope, time))
-
-
-def is_probability(measure: Expr) -> bool:
-    query = measure.data
-    if isinstance(query, LongRun) or (isinstance(query, AtTime) and not query.accumulated):
-        return query.reward == time_in(frozenset(state for state, _ in query.reward.states))
-    return isinstance(query, Reach) or (isinstance(query, Step) and not query.timed)
 
 
 def rewards_of(transient: Expr) -> tuple[Expr, ...]:
