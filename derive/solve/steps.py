@@ -9,7 +9,6 @@ from derive.bounds import enforce
 from derive.errors import InputError
 from derive.model.model import StateModel, Transition
 from derive.model.queries import States, Step
-from derive.solve.process import process_of
 
 Position = TypeVar("Position", bound=Hashable)
 
@@ -88,8 +87,3 @@ class Regeneration:
             self.model, states=names, transitions=tuple(transitions), initial={2: ONE}, regenerative=None
         )
         return model, positions, origins
-
-
-def regenerative_states(model: StateModel) -> States:
-    """The reachable states that the papers' formulas keep."""
-    return Regeneration(model).kept & frozenset(process_of(replace(model, fixed={})).owners)
