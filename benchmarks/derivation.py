@@ -91,7 +91,7 @@ def _check(row: Row) -> None:
 def report(cap: float) -> float:
     """Prints the table, and gives T."""
     print(
-        "| model | measure | terms of N, D | derive (s) | in T | MB "
+        "| model | measure | terms of N / D | derive (s) | in T | MB "
         "| Storm (s) | MB | ratio | SymPy (s) | ratio |"
     )
     print("| --- | --- |" + " ---: |" * 9)
@@ -100,7 +100,7 @@ def report(cap: float) -> float:
         storm, sympy = peers.get("Storm"), peers.get("SymPy")
         yardstick = yardstick or (storm.seconds if storm else cap)
         ratios += [storm.seconds / ours.seconds] if storm and storm.seconds >= _SLOW else []
-        terms = "{:,}, {:,}".format(*ours.answer[1]) if ours.answer[1] else "nested"
+        terms = "{:,} / {:,}".format(*ours.answer[1]) if ours.answer[1] else "nested"
         cells = [
             case,
             name,
