@@ -285,6 +285,18 @@ def substitute(expr: Expr, values: Mapping[str, Operand]) -> Expr:
     return replace(expr, {symbol(name): as_expr(value) for name, value in values.items()})
 
 
+def meaning_of(expr: Expr) -> Expr:
+    """The expression without the names around it."""
+    while expr.op is Op.NAMED:
+        expr = expr.args[0]
+    return expr
+
+
+def holds_one_of(expr: Expr, parts: set[Expr]) -> bool:
+    """The parts may be huge, so they are not entered."""
+    return bool(parts) and not parts.isdisjoint(walk([expr], parts.__contains__))
+
+
 def without_names(expr: Expr) -> Expr:
     return rewrite(expr, lambda current: current.args[0] if current.op is Op.NAMED else current)
 

@@ -78,7 +78,7 @@ def _expanded(program: Program, measure: Expr, small: list[str], length: int, me
             query = current.data
             if series.terms.get(0) is ONE and is_probability(current) and isinstance(query, LongRun | AtTime):
                 # The complement gives the next term with no cancellation, however high its order.
-                rest = frozenset(range(len(program.model.states))) - dict(query.reward.states).keys()
+                rest = program.model.all_states - dict(query.reward.states).keys()
                 other = _of_query(program, leaf(replace(query, reward=time_in(rest))), inner)
                 known[current] = outer.sum(Series({0: ONE}), outer.product(Series({0: -ONE}), other))
         elif current.op is Op.POW or current.op is Op.CALL:

@@ -4,7 +4,7 @@ import re
 
 from derive.model.model import StateModel
 from derive.model.queries import Step
-from derive.result.naming import free_letter
+from derive.result.naming import sojourn_letter
 from derive.syntax.names import spelled
 from derive.syntax.symbols import GREEK_COMMANDS
 
@@ -58,11 +58,6 @@ def step_latex(step: Step, model: StateModel) -> str:
     index = ("" if all(len(end) == 1 for end in ends) else ",").join(ends)
     via = ",".join(model.labels[state] for state in sorted(step.via))
     return f"{'m' if step.timed else 'p'}_{{{index}}}" + (f"^{{({via})}}" if via else "")
-
-
-def sojourn_letter(model: StateModel) -> str:
-    """mu, unless the model has taken a name such as mu1 for something else."""
-    return free_letter(model, "mu", "psi", "tau", "theta")
 
 
 def sojourn_latex(state: int, model: StateModel) -> str:

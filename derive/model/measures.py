@@ -21,6 +21,8 @@ from derive.model.queries import (
     Step,
     Total,
     Variance,
+    is_probability,
+    sole_query,
     time_in,
 )
 from derive.model.sets import StateScope
@@ -165,10 +167,6 @@ class MeasureScope(Scope):
         meaning = method(**arguments)
         return constant(meaning if isinstance(meaning, Expr) else leaf(meaning))
 
-    @property
-    def _everywhere(self) -> States:
-        return frozenset(range(len(self.model.states)))
-
     def _states(self, node: Node | None) -> States:
         return _NO_STATES if node is None else self.sets.states(node)
 
@@ -188,7 +186,7 @@ class MeasureScope(Scope):
         return LongRun(self.sets.crossings(event))
 
     def _mean_time_to(self, set: Node) -> Query:
-        return Total(time_in(self._everywhere), self._states(set))
+        return Total(time_in(self.model.all_states), self._states(set))
 
     def _variance_time_to(self, set: Node) -> Query:
         return Variance(self._states(set))
@@ -206,7 +204,7 @@ class MeasureScope(Scope):
 
     def _survival(self, set: Node, t: Node) -> Query:
         target = self._states(set)
-        return AtTime(time_in(self._everywhere - target), target, self._time(t))
+        return AtTime(time_in(self.model.all_states - target), target, self._time(t))
 
     def _probability(self, set: Node, t: Node) -> Query:
         return AtTime(time_in(self._states(set)), _NO_STATES, self._time(t))
@@ -282,13 +280,7 @@ class MeasureScope(Scope):
         negated = current.args[1]
         if negated.op is not Op.MUL or len(negated.args) != 2 or negated.args[0] is not MINUS_ONE:
             return current
-        inner = negated.args[1]
-        while inner.op is Op.NAMED:
-            inner = inner.args[0]
-        query = inner.data
-        if not isinstance(query, LongRun | AtTime) or getattr(query, "accumulated", False):
+        query = sole_query(negated.args[1])
+        if not (isinstance(query, LongRun | AtTime) and is_probability(negated.args[1])):
             return current
-        members = frozenset(state for state, _ in query.reward.states)
-        if query.reward != time_in(members):
-            return current
-        return leaf(replace(query, reward=time_in(self._everywhere - members)))
+        return leaf(replace(query, reward=time_in(self.model.all_states - dict(query.reward.states).keys())))

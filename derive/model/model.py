@@ -84,6 +84,10 @@ class StateModel:
         return graph
 
     @cached_property
+    def all_states(self) -> frozenset[int]:
+        return frozenset(range(len(self.states)))
+
+    @cached_property
     def index(self) -> dict[str, int]:
         return {name: i for i, name in enumerate(self.states)}
 

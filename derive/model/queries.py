@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from derive.algebra.expression import ONE, ZERO, Expr, Op, walk
+from derive.algebra.expression import ONE, ZERO, Expr, Op, meaning_of, walk
 from derive.model.model import Reward
 
 States = frozenset[int]
@@ -10,6 +10,11 @@ States = frozenset[int]
 
 def time_in(states: States) -> Reward:
     return Reward(tuple((state, ONE) for state in sorted(states)))
+
+
+def is_time_in(reward: Reward) -> bool:
+    """Whether the reward only counts the time in some states."""
+    return reward == time_in(frozenset(state for state, _ in reward.states))
 
 
 @dataclass(frozen=True)
@@ -109,13 +114,12 @@ def holds_time(*measures: Expr) -> bool:
 
 def sole_query(measure: Expr) -> Query | None:
     """The query, if the measure is nothing more."""
-    while measure.op is Op.NAMED:
-        measure = measure.args[0]
-    return measure.data if is_query(measure) else None
+    inner = meaning_of(measure)
+    return inner.data if is_query(inner) else None
 
 
 def is_probability(measure: Expr) -> bool:
     query = sole_query(measure)
     if isinstance(query, LongRun) or (isinstance(query, AtTime) and not query.accumulated):
-        return query.reward == time_in(frozenset(state for state, _ in query.reward.states))
+        return is_time_in(query.reward)
     return isinstance(query, Reach) or (isinstance(query, Step) and not query.timed)

@@ -8,7 +8,7 @@ from derive.algebra.expression import INFINITY, ONE, ZERO, Expr, Op, add, leaf, 
 from derive.algebra.polynomials import is_held, normal
 from derive.model.model import Reward, StateModel
 from derive.model.queries import States, Step, Total, time_in
-from derive.result.naming import Names, free_letter, letter_latex
+from derive.result.naming import Names, free_letter, letter_latex, sojourn_letter
 from derive.result.tidy import tidy_within
 from derive.solve.steps import ARRIVED, ENDS, MISSED, Regeneration
 from derive.solve.symbolic import Solver
@@ -42,7 +42,7 @@ class Kernel:
         self.regeneration = Regeneration(model)
         self.regeneration.check()
         self._chance = free_letter(model, "p", "q")
-        self.time_letter = free_letter(model, "mu", "psi", "tau", "theta")
+        self.time_letter = sojourn_letter(model)
         self._count = free_letter(model, "V", "nu")
         self._values: dict[str, Expr] = {}
         self._steps: dict[tuple[int, States], tuple[Departure, Solver, list[int]]] = {}
@@ -142,7 +142,7 @@ class Kernel:
     def _named(
         self, letter: str, name: str, below: str, value: Expr, above: str = "", variant: int = 0
     ) -> Expr:
-        """A symbol whose usual name already means something else gets a mark: b, c, ..."""
+        """A symbol whose usual name already means something else gets a mark: b, b2, ..."""
         if value is INFINITY:
             return value
         value = self.names.nested(tidy_within(value)) if not is_held(value) else tidy_within(value)

@@ -20,6 +20,11 @@ def free_letter(model: StateModel, *choices: str) -> str:
     return next(c for c in (*choices, *longer) if not any(re.match(rf"{c}\d", name) for name in taken))
 
 
+def sojourn_letter(model: StateModel) -> str:
+    """mu, unless the model has taken a name such as mu1 for something else."""
+    return free_letter(model, "mu", "psi", "tau", "theta")
+
+
 def letter_latex(letter: str) -> str:
     return (
         f"\\{letter}" if letter in GREEK.values() else letter if len(letter) == 1 else rf"\mathit{{{letter}}}"

@@ -57,7 +57,7 @@ class PaperForms:
             }
             return add(*(total * rest for rest, total in sums.items()))
 
-        everywhere = time_in(frozenset(range(len(self.kernel.model.states))))
+        everywhere = time_in(self.kernel.model.all_states)
         return summed(query.reward), summed(everywhere) if until is None else visits.determinant
 
     def _solve(self, until: States | None) -> _Visits | None:

@@ -15,6 +15,8 @@ from derive.algebra.expression import (
     Op,
     Undefined,
     fold,
+    holds_one_of,
+    meaning_of,
     named,
     rebuild,
     replace,
@@ -80,7 +82,7 @@ class Solution:
     @property
     def nested(self) -> bool:
         """Whether the printed form is the recorded elimination."""
-        return self._holds_one_of(self.batch.recorded)
+        return holds_one_of(self.expr, self.batch.recorded)
 
     @property
     def in_time(self) -> bool:
@@ -88,11 +90,7 @@ class Solution:
 
     @property
     def in_paper_symbols(self) -> bool:
-        return self._holds_one_of(self.batch.in_paper_symbols)
-
-    def _holds_one_of(self, forms: set[Expr]) -> bool:
-        expr = self.expr
-        return bool(forms) and not forms.isdisjoint(walk([expr], forms.__contains__))
+        return holds_one_of(self.expr, self.batch.in_paper_symbols)
 
 
 class Batch:
@@ -123,8 +121,7 @@ class Batch:
 
     def lowest(self, measure: Expr) -> Expr:
         """One held ratio if the budget allows, and else whatever the solver gave."""
-        while measure.op is Op.NAMED:
-            measure = measure.args[0]
+        measure = meaning_of(measure)
         if measure not in self._lowest:
             self.solver.prepare([solution.measure for solution in self.solutions])
             closed = self.solver.closed(measure)

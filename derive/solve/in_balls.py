@@ -199,7 +199,7 @@ class Numeric(Reduction):
     def first_moment(self, reward: Reward, stop: States) -> Expr:
         """The slope of the transform at 0, by differences at a rate far below 1/mean."""
         solver = Numeric(self.model, Accuracy(False, precision_now()))
-        always = time_in(frozenset(range(len(self.model.states))))
+        always = time_in(self.model.all_states)
         span = evaluate([solver.until_absorbed(solver.embedded(stop), always)])[0]
         if not (span.is_finite() and span > 0):
             return held(UNKNOWN)

@@ -37,6 +37,7 @@ from derive.model.queries import (
     Total,
     Variance,
     is_query,
+    is_time_in,
     time_in,
 )
 from derive.solve.chains import Chain, long_run_chain, passage_chain
@@ -152,7 +153,7 @@ class Reduction(ABC):
                 goal = {state for state in embedded.rows if embedded.process.owners[state] in target}
                 return self._solved(passage_chain, embedded, [entering(goal)])[0]
             case Variance(target):
-                before = time_in(frozenset(range(len(self.model.states))) - target)
+                before = time_in(self.model.all_states - target)
                 mean = self.answer_query(Total(before, target))
                 return mean if mean in (INFINITY, ZERO) else 2 * self.first_moment(before, target) - mean**2
             case Discounted(reward, stop):
@@ -228,7 +229,7 @@ def _over_zero(quotient: Expr, top: Expr, measures: Sequence[Expr]) -> Expr:
     """A share of time over a frequency of 0 is the mean length of a stay that never ends."""
     share, frequency = (arg.data for arg in quotient.args)
     is_stay = isinstance(share, LongRun) and isinstance(frequency, LongRun) and not frequency.reward.states
-    if is_stay and top is not ZERO and share.reward == time_in(frozenset(dict(share.reward.states))):
+    if is_stay and top is not ZERO and is_time_in(share.reward):
         return INFINITY
     names = [
         current.data[0] for current in walk(measures) if current.op is Op.NAMED and quotient in current.args

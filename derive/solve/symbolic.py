@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from derive.algebra.budget import Meter, OverBudget
 from derive.algebra.calculus import differentiate
-from derive.algebra.expression import ZERO, Expr, Op, symbol, walk, without_names
+from derive.algebra.expression import ZERO, Expr, Op, holds_one_of, symbol, walk, without_names
 from derive.algebra.inverse_laplace import inverse_laplace
 from derive.algebra.polynomials import Ratio, coefficients_in, to_ratio, unfold
 from derive.algebra.transforms import spell_out, spell_out_all
@@ -69,8 +69,7 @@ class Solver(Reduction):
         return spell_out_all(roots) if self.model.clocks else roots
 
     def _is_nested(self, expr: Expr) -> bool:
-        failed = self.recorded | self._too_large
-        return bool(failed) and not failed.isdisjoint(walk([expr], failed.__contains__))
+        return holds_one_of(expr, self.recorded | self._too_large)
 
     def at_time(self, query: AtTime) -> Expr:
         time, ranges = self.time_of(query), self.model.ranges

@@ -11,7 +11,17 @@ from derive.algebra.functions import clock
 from derive.algebra.text import to_text
 from derive.errors import DeriveError, listing
 from derive.model.model import StateModel
-from derive.model.queries import AtTime, LongRun, Reach, Sojourn, Step, Total, Variance, holds_time, time_in
+from derive.model.queries import (
+    AtTime,
+    Sojourn,
+    Step,
+    Total,
+    Variance,
+    holds_time,
+    is_probability,
+    is_time_in,
+    sole_query,
+)
 from derive.model.values import with_defaults
 from derive.verification.decision import Comparison
 from derive.verification.points import at_point
@@ -36,15 +46,11 @@ def constant(comparison: Comparison) -> Iterator[Finding]:
 
 def _ceiling(measure: Expr) -> float | None:
     """1 for a probability and infinity for another measure that cannot be negative."""
-    while measure.op is Op.NAMED:
-        measure = measure.args[0]
-    query = measure.data
-    if isinstance(query, Reach) or (isinstance(query, Step) and not query.timed):
+    if is_probability(measure):
         return 1
-    if isinstance(query, LongRun | AtTime | Total):
-        if query.reward != time_in(frozenset(state for state, _ in query.reward.states)):
-            return None
-        return float("inf") if isinstance(query, Total) or getattr(query, "accumulated", False) else 1
+    query = sole_query(measure)
+    if isinstance(query, AtTime | Total):
+        return float("inf") if is_time_in(query.reward) else None
     return float("inf") if isinstance(query, Step | Sojourn | Variance) else None
 
 

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 from derive.algebra.expression import ZERO, Expr, leaf
 from derive.algebra.functions import lst, mean, passage
 from derive.bounds import enforce
-from derive.emit.latex_symbols import sojourn_letter
 from derive.errors import InputError, listing
 from derive.model.model import StateModel, spelling_in
 from derive.model.queries import Sojourn, States, Step
+from derive.result.naming import sojourn_letter
 from derive.syntax.names import key
 
 SOJOURN_LETTERS = ("mu", "psi", "Psi", "tau", "T")

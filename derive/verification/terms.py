@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from derive.algebra.budget import Meter
-from derive.algebra.expression import ONE, Expr, Op, mul
+from derive.algebra.expression import ONE, Expr, Op, meaning_of, mul
 from derive.algebra.factoring import factorize
 from derive.algebra.polynomials import Monomial, Polynomial, Ratio, Ring, gcd, times, to_ratio, to_ratios
 from derive.algebra.text import to_text
@@ -50,9 +50,7 @@ class Written:
 
 def split(expr: Expr) -> tuple[Expr, Expr]:
     """The factors above and below the main fraction bar."""
-    inner = expr
-    while inner.op is Op.NAMED:
-        inner = inner.args[0]
+    inner = meaning_of(expr)
     if inner.op is Op.DIV:
         return inner.args[0], inner.args[1]
     if inner.op is Op.MUL and any(factor.op is Op.DIV for factor in inner.args):
@@ -69,10 +67,7 @@ def as_written(comparison: Comparison) -> Written | None:
     sides = split(comparison.claimed)
     labels = _labels(sides)
     if sides[1] is ONE and not claimed.denominator.is_constant():
-        closed = [
-            Ratio(claimed.ring, part, claimed.ring.one).held()
-            for part in (claimed.numerator, claimed.denominator)
-        ]
+        closed = [claimed.ring.held(part) for part in (claimed.numerator, claimed.denominator)]
         labels = "reduced numerator", "reduced denominator"
     else:
         closed = comparison.solver.closed_all(sides)

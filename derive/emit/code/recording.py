@@ -24,7 +24,7 @@ class Recorder(Program):
         """A share of time as a/(a + b), whose slope is accurate whichever of the two is tiny."""
         if not (isinstance(part.data, LongRun) and is_probability(part)):
             return part
-        others = frozenset(range(len(self.model.states))) - {state for state, _ in part.data.reward.states}
+        others = self.model.all_states - {state for state, _ in part.data.reward.states}
         return part / (part + leaf(LongRun(time_in(others))))
 
     def slope(self, expr: Expr, variable: Expr) -> Expr:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from derive.algebra.expression import Expr, symbol, walk
+from derive.algebra.expression import Expr, meaning_of, symbol, walk
 from derive.algebra.functions import is_call
 from derive.bounds import limit, limits
 from derive.emit.diagram.tikz import LIBRARIES
@@ -18,7 +18,6 @@ from derive.emit.document.results import (
     Batches,
     equations_of,
     in_powers,
-    meaning_of,
     printed_size,
     section_of,
     title_of,

@@ -28,7 +28,7 @@ class Technique:
 
 def technique_of(steps: StepEquations) -> Technique:
     letters, up = steps.letters, steps.model.tags.get("up", frozenset())
-    down = frozenset(range(len(steps.model.states))) - up
+    down = steps.model.all_states - up
     can_fail = down and not up.isdisjoint(steps.kernel.initial)
     return Technique(
         steps,

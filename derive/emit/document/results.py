@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from derive.algebra.expression import ONE, Expr, Op, add, is_integer, mul, rewrite, walk
+from derive.algebra.expression import ONE, Expr, Op, add, is_integer, meaning_of, mul, rewrite, walk
 from derive.emit.document.displays import Equation, defining, packed
 from derive.emit.document.escaping import escape
 from derive.emit.document.formulas import measure_latex, size_of
@@ -73,13 +73,6 @@ class Batches:
                 nested = self.of(long, "nested").solutions
                 shorter = {s.name: s for s in nested if printed_size(s, set()) <= LARGEST_FORMULA}
         return [shorter.get(solution.name, solution) for solution in solutions]
-
-
-def meaning_of(measure: Expr) -> Expr:
-    """The measure without the names around it."""
-    while measure.op is Op.NAMED:
-        measure = measure.args[0]
-    return measure
 
 
 def own_parts(solution: Solution) -> list[Expr]:
@@ -153,9 +146,7 @@ def _meaning(solution: Solution, letters: Letters) -> str:
                 return f"This is the long-run share of time in {letters.listing(dict(reward.states))}."
             if not reward.states:
                 return f"This is the long-run frequency of {letters.arrows(dict(reward.transitions))}."
-        case Total(reward, until) if until and reward == time_in(
-            frozenset(range(len(solution.model.states)))
-        ):
+        case Total(reward, until) if until and reward == time_in(solution.model.all_states):
             among = "one of " * (len(until) > 1)
             return f"This is the mean time until the system first enters {among}{letters.listing(until)}."
     source = solution.model.measures.get(solution.name)
