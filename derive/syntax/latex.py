@@ -5,8 +5,6 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import pairwise
 
-from lark import Lark, Token, UnexpectedToken, v_args
-
 from derive.bounds import enforce
 from derive.errors import located
 from derive.syntax.latex_braces import check_braces
@@ -16,8 +14,8 @@ from derive.syntax.latex_operators import Tokenizer
 from derive.syntax.latex_symbols import flat, is_letter, take_symbol
 from derive.syntax.latex_tokens import Vocabulary
 from derive.syntax.names import spelled
-from derive.syntax.parsers import parser_for
-from derive.syntax.plain import TreeBuilder, Unreadable, offset
+from derive.syntax.parsers import END, Grammar, Parser, Token, UnexpectedToken
+from derive.syntax.plain import TreeBuilder, Unreadable
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, children, depth
 
 _FENCED = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
@@ -37,15 +35,15 @@ def parse_latex(lexemes: list[Lexeme], source: Source, vocabulary: Vocabulary) -
     with located(source.place):
         tokens = Tokenizer(source, vocabulary).read(lexemes)
         check_braces(tokens, source)
-        state = _parser().parse_interactive("")
+        parser = Parser(_grammar())
         try:
             for token in tokens:
-                state.feed_token(token)
-            tree: Node = state.feed_token(Token.new_borrow_pos("$END", "", tokens[-1]))
+                parser.feed(token)
+            tree: Node = parser.finish()
         except UnexpectedToken as error:
-            if error.token.type == "$END":
+            if error.token.type == END:
                 raise source.error("the formula ends too early", lexemes[-1].end) from None
-            raise source.error(f"unexpected '{error.token}'", offset(error.token)) from None
+            raise source.error(f"unexpected '{error.token}'", error.token.at) from None
         except Unreadable as error:
             raise source.error(*error.args) from None
         enforce("nesting", depth(tree), "the nesting of the formula")
@@ -74,68 +72,67 @@ def name_in(lexemes: list[Lexeme], source: Source) -> str:
     return name
 
 
-@v_args(inline=True)
 class _LatexBuilder(TreeBuilder):
     def over(self, top: Node, bottom: Node) -> Node:
         return Operation("/", (top, bottom), top.at)
 
     def fraction(self, token: Token, top: Node, bottom: Node) -> Node:
-        return Operation("/", (top, bottom), offset(token))
+        return Operation("/", (top, bottom), token.at)
 
     def factorial(self, operand: Node) -> Node:
         return Call("Gamma", (Operation("+", (operand, _ONE), operand.at),), at=operand.at)
 
     def binomial(self, token: Token, top: Node, bottom: Node) -> Node:
-        return Call("binomial", (top, bottom), at=offset(token))
+        return Call("binomial", (top, bottom), at=token.at)
 
     def exponential(self, token: Token, exponent: Node) -> Node:
-        return Call("exp", (exponent,), at=offset(token))
+        return Call("exp", (exponent,), at=token.at)
 
     def root(self, token: Token, *items: Node) -> Node:
         if len(items) == 1:
-            return Call("sqrt", items, at=offset(token))
-        return Operation("^", (items[2], Operation("/", (_ONE, items[1]), items[1].at)), offset(token))
+            return Call("sqrt", items, at=token.at)
+        return Operation("^", (items[2], Operation("/", (_ONE, items[1]), items[1].at)), token.at)
 
     def applied(self, token: Token, bracket: Token, *arguments: Node) -> Node:
-        return Call(token.value, arguments, at=offset(token))
+        return Call(token.value, arguments, at=token.at)
 
     def fenced(self, bracket: Token, inside: Node) -> Node:
         if bracket in _FENCED:
-            return Call(_FENCED[bracket], (inside,), at=offset(bracket))
+            return Call(_FENCED[bracket], (inside,), at=bracket.at)
         is_settled_by_them = _is_prod(inside) or _is_numeric_fraction(inside)
         return Operation("+", (inside,), inside.at) if is_settled_by_them else inside
 
     def series(self, token: Token, index: Token, low: Node, high: Node, term: Node) -> Node:
-        return Call(token.value[1:], (self.name(index), low, high, term), at=offset(token))
+        return Call(token.value[1:], (self.name(index), low, high, term), at=token.at)
 
     def integral(self, token: Token, low: Node, high: Node, term: Node, variable: Token) -> Node:
-        return Call("Integral", (term, Operation(",", (self.name(variable), low, high))), at=offset(token))
+        return Call("Integral", (term, Operation(",", (self.name(variable), low, high))), at=token.at)
 
     def limit(self, token: Token, variable: Token, point: Node, term: Node) -> Node:
-        return Call("limit", (term, self.name(variable), point), at=offset(token))
+        return Call("limit", (term, self.name(variable), point), at=token.at)
 
     def evaluated(self, term: Node, token: Token, variable: Token, point: Node) -> Node:
         """The bar is taken to cover the whole sum, which is safe for s and t: no other term can keep them."""
         if variable.value not in ("s", "t"):
-            raise Unreadable("only s or t can be given a value here", offset(variable), "Use --set.")
+            raise Unreadable("only s or t can be given a value here", variable.at, "Use --set.")
         return self.limit(token, variable, point, term)
 
     def derivative(self, variable: Token, term: Node) -> Node:
-        return Call("Derivative", (term, self.name(variable)), at=offset(variable))
+        return Call("Derivative", (term, self.name(variable)), at=variable.at)
 
     def mapping(self, variable: Token, term: Node) -> Node:
-        return Call("Lambda", (Name(variable.value, offset(variable)), term), at=offset(variable))
+        return Call("Lambda", (Name(variable.value, variable.at), term), at=variable.at)
 
     def over_roots(self, token: Token, variable: Token, left: Node, right: Node, term: Node) -> Node:
         polynomial = Operation("+", (left, Operation("neg", (right,), right.at)), left.at)
-        return Call("RootSum", (polynomial, self.mapping(variable, term)), at=offset(token))
+        return Call("RootSum", (polynomial, self.mapping(variable, term)), at=token.at)
 
     def product(self, first: Node, *rest: Node | Token) -> Node:
         for (before, after), following in zip(pairwise((first, *rest)), (*rest[1:], first)):
             if isinstance(after, Token):
                 if _is_prod(before) and after == "/" and not _is_prod(following):
                     cause = r"it is unclear whether this divisor is part of the \prod"
-                    raise Unreadable(cause, offset(after), "Put brackets around the product or the quotient.")
+                    raise Unreadable(cause, after.at, "Put brackets around the product or the quotient.")
                 continue
             if _is_prod(before):
                 mend = "Put brackets around the whole product, or around all that it multiplies."
@@ -156,5 +153,5 @@ def _is_prod(node: Node | Token) -> bool:
 
 
 @cache
-def _parser() -> Lark:
-    return parser_for("latex", lexer="basic", transformer=_LatexBuilder())
+def _grammar() -> Grammar:
+    return Grammar("latex", _LatexBuilder())

@@ -1,8 +1,6 @@
 """Bare braces group in the source but do not show on the page, so a-{b-c} has two readings."""
 
-from lark import Token
-
-from derive.syntax.plain import offset
+from derive.syntax.parsers import Token
 from derive.syntax.tree import Source
 
 _OPENS, _CLOSES = ("OPEN", "_BEGIN"), ("_CLOSE", "_END")
@@ -28,7 +26,7 @@ def check_braces(tokens: list[Token], source: Source) -> None:
                 continue
             if _matter(inside, tokens[start - 1] if start else None, next(iter(tokens[i + 1 : i + 2]), None)):
                 cause = "it is unclear whether these braces are brackets, since they do not show in print"
-                raise source.error(cause, offset(opening), "Write ( ) in their place, or remove them.")
+                raise source.error(cause, opening.at, "Write ( ) in their place, or remove them.")
             levels[-1] += inside
         else:
             levels[-1].append(token.type)

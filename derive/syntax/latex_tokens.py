@@ -6,12 +6,11 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import Protocol
 
-from lark import Token
-
 from derive.bounds import enforce
 from derive.syntax.latex_lexemes import Lexeme, take_argument, take_bracketed
 from derive.syntax.latex_remarks import CLOSERS, OPENERS
 from derive.syntax.latex_symbols import Symbol, flat, is_letter, take_scripts, take_symbol
+from derive.syntax.parsers import Token
 from derive.syntax.tree import Source
 
 
@@ -220,7 +219,7 @@ class SymbolTokenizer(ABC):
         name = symbol.name
         if self.tokens and self.tokens[-1].type == "SYMBOL" and self._knows(f"{self.tokens[-1]} {name}"):
             first = self.tokens.pop()  # one symbol of two letters, such as \Delta t
-            name, symbol.at = f"{first} {name}", first.start_pos or 0
+            name, symbol.at = f"{first} {name}", first.at
         if name in ("e", "E") and symbol.exponent and not self._knows(name):
             self._emit("EULER", name, symbol.at)
         elif self._is_function(name, pending) or self._is_operator(symbol, pending):

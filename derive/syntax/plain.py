@@ -8,12 +8,10 @@ from functools import cache
 from itertools import pairwise
 from typing import Any
 
-from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
-
 from derive.bounds import enforce, exceeded, limit
 from derive.errors import located
 from derive.syntax.monomials import take_monomials
-from derive.syntax.parsers import parser_for
+from derive.syntax.parsers import END, Grammar, Parser, Token, UnexpectedCharacter, UnexpectedToken
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, depth
 
 _WORDS = {"and": "_AND", "or": "_OR", "not": "NOT"}
@@ -64,20 +62,20 @@ def parse(
             _retag(tokens, source, functions)
             if is_keyword:
                 _let_equals_compare(tokens, is_keyword)
-            state = _parser().parse_interactive("")
+            parser = Parser(_grammar())
             for token in tokens:
-                if token.start_pos in terms:
-                    token.type, token.value = "MONOMIAL", terms[offset(token)]
-                state.feed_token(token)
-            tree: Node = state.feed_token(Token.new_borrow_pos("$END", "", tokens[-1]))
-        except UnexpectedCharacters as error:
-            cause = f"unexpected character {error.char!r}"
-            raise source.error(cause, error.pos_in_stream or 0, _STRAY.get(error.char)) from None
+                if token.at in terms:
+                    token.type, token.value = "MONOMIAL", terms[token.at]
+                parser.feed(token)
+            tree: Node = parser.finish()
+        except UnexpectedCharacter as error:
+            cause = f"unexpected character {error.character!r}"
+            raise source.error(cause, error.at, _STRAY.get(error.character)) from None
         except UnexpectedToken as error:
-            if error.token.type == "$END":
+            if error.token.type == END:
                 raise source.error("the formula ends too early", len(source.text)) from None
             mend = "To compare, write ==." if error.token == "=" else None
-            raise source.error(f"unexpected '{error.token}'", offset(error.token), mend) from None
+            raise source.error(f"unexpected '{error.token}'", error.token.at, mend) from None
         except Unreadable as error:
             raise source.error(*error.args) from None
         enforce("nesting", depth(tree), "the nesting of the formula")
@@ -93,16 +91,10 @@ class Unreadable(Exception):
     """Carries the arguments of `Source.error` out of the tree builder, which has no source."""
 
 
-def offset(token: Token) -> int:
-    return token.start_pos or 0
-
-
 def _tokens(text: str) -> Iterator[Token]:
     """Refuses deep nesting as soon as it is seen, not after the whole text is read."""
     deepest, brackets, signs = limit("nesting"), 0, 0
-    # Lark.lex would build a new lexer for each text, which takes longer than the parsing.
-    parser = _parser().parse_interactive(text)
-    for token in parser.lexer_thread.lex(parser.parser_state):
+    for token in _grammar().tokens(text):
         brackets += (token.type == "_OPEN") - (token.type == "_CLOSE")
         signs = signs + 1 if token.type in ("SIGN", "NOT") else 0
         if brackets > deepest or signs > deepest:
@@ -123,21 +115,19 @@ def _retag(tokens: list[Token], source: Source, functions: Container[str]) -> No
             elif following == "_IS" and opened and tokens[index - 1].type in ("_OPEN", "_COMMA"):
                 token.type = "KEYWORD"
         elif token.type == following == "NUMBER":
-            raise source.error(
-                "two numbers stand side by side", offset(tokens[index + 1]), "Put * between them."
-            )
+            raise source.error("two numbers stand side by side", tokens[index + 1].at, "Put * between them.")
         elif token.type == "_OPEN":
             opened.append(index)
         elif token.type == "_CLOSE":
             if not opened or _CLOSER[tokens[opened.pop()].value] != token.value:
-                raise source.error(f"'{token}' has no matching opening bracket", offset(token))
+                raise source.error(f"'{token}' has no matching opening bracket", token.at)
         elif token.type == "_COMMA":
             if not opened:
-                raise source.error("unexpected ','", offset(token), "Write decimals with a point, as in 0.5.")
+                raise source.error("unexpected ','", token.at, "Write decimals with a point, as in 0.5.")
             if opened[-1] and tokens[opened[-1] - 1].type == "NAME":
                 tokens[opened[-1] - 1].type = "FUNCTION"
     if opened:
-        raise source.error(f"'{tokens[opened[-1]]}' is never closed", offset(tokens[opened[-1]]))
+        raise source.error(f"'{tokens[opened[-1]]}' is never closed", tokens[opened[-1]].at)
 
 
 def _let_equals_compare(tokens: list[Token], is_keyword: Callable[[str, str], bool]) -> None:
@@ -157,20 +147,19 @@ def _joined(operator: str, operands: list[Node] | tuple[Node, ...]) -> Node:
     return operands[0] if len(operands) == 1 else Operation(operator, tuple(operands), operands[0].at)
 
 
-@v_args(inline=True)
-class TreeBuilder(Transformer[Token, Node]):
+class TreeBuilder:
     def number(self, token: Token) -> Node:
-        return Number(decimal(token.value), token.value, offset(token))
+        return Number(decimal(token.value), token.value, token.at)
 
     def name(self, token: Token) -> Node:
-        return Name(token.value, offset(token))
+        return Name(token.value, token.at)
 
     def monomial(self, token: Token) -> Node:
         term: Node = token.value
         return term
 
     def quoted(self, token: Token) -> Node:
-        return Name(token.value[1:-1], offset(token))
+        return Name(token.value[1:-1], token.at)
 
     def keyword(self, token: Token, value: Node) -> tuple[str, Node]:
         return token.value, value
@@ -179,15 +168,15 @@ class TreeBuilder(Transformer[Token, Node]):
         arguments = tuple(item for item in items if not isinstance(item, tuple))
         keywords = tuple(item for item in items if isinstance(item, tuple))
         if items[: len(arguments)] != arguments:
-            raise Unreadable(f"in {token}(...), named arguments must come last", offset(token))
-        return Call(token.value, arguments, keywords, offset(token))
+            raise Unreadable(f"in {token}(...), named arguments must come last", token.at)
+        return Call(token.value, arguments, keywords, token.at)
 
     def brackets(self, *items: Node) -> Node:
         return _joined(",", items)
 
     def superscript(self, base: Node, token: Token) -> Node:
         exponent = token.value.translate(_SUPERSCRIPTS)
-        return Operation("^", (base, Number(decimal(exponent), exponent, offset(token))), base.at)
+        return Operation("^", (base, Number(decimal(exponent), exponent, token.at)), base.at)
 
     def power(self, base: Node, exponent: Node) -> Node:
         return _joined("^", (base, exponent))
@@ -195,7 +184,7 @@ class TreeBuilder(Transformer[Token, Node]):
     def sign(self, token: Token, operand: Node) -> Node:
         if token == "+":
             return operand
-        return Operation("not" if token.type == "NOT" else "neg", (operand,), offset(token))
+        return Operation("not" if token.type == "NOT" else "neg", (operand,), token.at)
 
     def product(self, first: Node, *rest: Node | Token) -> Node:
         factors, operator, divided = [first], None, False
@@ -232,5 +221,5 @@ class TreeBuilder(Transformer[Token, Node]):
 
 
 @cache
-def _parser() -> Lark:
-    return parser_for("plain", lexer="basic", transformer=TreeBuilder())
+def _grammar() -> Grammar:
+    return Grammar("plain", TreeBuilder())
