@@ -3,9 +3,9 @@
 The search is simulated annealing with whole-number costs and a seeded generator, so its result never varies.
 """
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
+from math import floor, isqrt, log, prod
 from random import Random
 
 Cell = tuple[int, int]  # column and row
@@ -34,7 +34,7 @@ def place(
         _length(best[a], best[b]) <= _length((0, 0), (1, 1)) for a, b in links
     ):
         return best
-    columns = max(math.isqrt(count) + 1, min(_MOST_COLUMNS + (count > 20), (count + 1) // 2))
+    columns = max(isqrt(count) + 1, min(_MOST_COLUMNS + (count > 20), (count + 1) // 2))
     grid = _Grid(columns, max(3, -(-count * 8 // (5 * columns))))
     affordable = _MOST_WORK * count // (4 * len(links) + count)
     moves = min(60 * count * count + 1000, affordable)
@@ -68,7 +68,7 @@ def _lattices(valuations: Sequence[Sequence[int]]) -> Iterator[list[Cell]]:
 
 
 def _snake(count: int) -> list[Cell]:
-    rows = -(-count // max(_MOST_COLUMNS, math.isqrt(count)))
+    rows = -(-count // max(_MOST_COLUMNS, isqrt(count)))
     width = -(-count // rows)
     return [(width - 1 - x if y % 2 else x, y) for y, x in (divmod(i, width) for i in range(count))]
 
@@ -87,7 +87,7 @@ def _grazes(a: Cell, b: Cell, c: Cell) -> bool:
 def _length(a: Cell, b: Cell) -> int:
     x, y = abs(a[0] - b[0]), abs(a[1] - b[1])
     slant = 0 if not (x and y) else 2 if x == y else 6
-    return math.isqrt(100 * x * x + 121 * y * y) + x * x + y * y + slant
+    return isqrt(100 * x * x + 121 * y * y) + x * x + y * y + slant
 
 
 def _faults(cells: Sequence[Cell], links: Sequence[Link]) -> int:
@@ -96,7 +96,7 @@ def _faults(cells: Sequence[Cell], links: Sequence[Link]) -> int:
 
 
 def _cost(cells: Sequence[Cell], links: Sequence[Link]) -> int:
-    area = math.prod(max(axis) - min(axis) + 1 for axis in zip(*cells))
+    area = prod(max(axis) - min(axis) + 1 for axis in zip(*cells))
     return _faults(cells, links) + sum(_length(cells[a], cells[b]) for a, b in links) + area
 
 
@@ -113,8 +113,11 @@ class _Grid:
     """Each segment between two cells is one bit, so that an edge is tested against all others in one step."""
 
     def __init__(self, columns: int, rows: int) -> None:
-        self.columns, self.rows = columns, rows
         self.cells = cells = [(x, y) for y in range(rows) for x in range(columns)]
+        places = {cell: i for i, cell in enumerate(cells)}
+        self.around = [
+            [[places.get((x + i, y + j), -1) for j in (-1, 0, 1)] for i in (-1, 0, 1)] for x, y in cells
+        ]
         pairs = list(combinations(range(len(cells)), 2))
         sides = [[_side(cells[a], cells[b], cell) for cell in cells] for a, b in pairs]
         grazed = [
@@ -137,54 +140,65 @@ class _Grid:
             self.segments[a][b] = self.segments[b][a] = entry
 
     def anneal(self, count: int, links: Sequence[Link], moves: int, generator: Random) -> list[Cell]:
-        random, segments, size = generator.random, self.segments, len(self.cells)
+        """A move takes a state to a cell beside itself or a neighbour, and swaps it with any there."""
+        random, segments, passing, around = generator.random, self.segments, self.passing, self.around
         touching = [[link for link in links if state in link] for state in range(count)]
-        at = sorted(range(size), key=lambda _: random())[:count]
-        holder = {cell: state for state, cell in enumerate(at)}
+        # Per state: its links, and per other state those that a swap changes as well.
+        apart = [[[link for link in own if state not in link] for own in touching] for state in range(count)]
+        at = sorted(range(len(self.cells)), key=lambda _: random())[:count]
+        holder = [at.index(cell) if cell in at else -1 for cell in range(len(self.cells))]
         occupied = sum(1 << cell for cell in at)
         drawn = sum(segments[at[a]][at[b]][0] for a, b in links)
+        lifted: dict[int, tuple[int, int]] = {}  # per state, the cost of its links and the other segments
 
-        def toggled(changed: list[Link], others: int, states: int) -> tuple[int, int]:
-            """The cost of these links beside the others, and all the segments with them added or removed."""
-            cost = 0
+        def lift(changed: list[Link], cost: int, others: int) -> tuple[int, int]:
             for a, b in changed:
                 bit, length, crossing, grazed = segments[at[a]][at[b]]
                 cost += length + _CROSSING * (crossing & others).bit_count()
-                cost += _GRAZING * (grazed & states).bit_count()
+                if grazed:
+                    cost += _GRAZING * (grazed & occupied).bit_count()
                 others ^= bit
             return cost, others
 
         for stage in range(_STAGES):
             heat = 1 + _HEAT * (_STAGES - 1 - stage) // _STAGES
             for _ in range(moves // _STAGES):
-                state = int(random() * count)
-                near = touching[state] and touching[state][int(random() * len(touching[state]))]
-                x, y = self.cells[at[near[random() < 0.5] if near else state]]
-                x, y = x + int(random() * 3) - 1, y + int(random() * 3) - 1
-                old, new = at[state], y * self.columns + x
-                if not (0 <= x < self.columns and 0 <= y < self.rows) or new == old:
+                state = floor(random() * count)
+                changed, old = touching[state], at[state]
+                centre = at[changed[floor(random() * len(changed))][random() < 0.5]] if changed else old
+                new = around[centre][floor(random() * 3.0)][floor(random() * 3.0)]
+                if new < 0 or new == old:
                     continue
-                other = holder.get(new)
-                changed = touching[state]
-                if other is not None:
-                    changed = changed + [link for link in touching[other] if state not in link]
-                before, rest = toggled(changed, drawn, occupied)
-                at[state], taken = new, occupied
-                if other is None:
-                    taken ^= 1 << old | 1 << new
-                    passed = (self.passing[new] & rest).bit_count() - (self.passing[old] & rest).bit_count()
-                    before -= _GRAZING * passed
+                if state not in lifted:
+                    lifted[state] = lift(changed, 0, drawn)
+                spare, rest = lifted[state]
+                if (other := holder[new]) < 0:
+                    taken = occupied ^ (1 << old | 1 << new)
+                    spare -= _GRAZING * (
+                        (passing[new] & rest).bit_count() - (passing[old] & rest).bit_count()
+                    )
                 else:
-                    at[other] = old
-                after, moved = toggled(changed, rest, taken)
-                if after <= before or random() < math.exp((before - after) / heat):
-                    drawn, occupied = moved, taken
-                    del holder[old]
-                    holder |= {new: state} if other is None else {new: state, old: other}
-                else:
+                    spare, rest = lift(apart[state][other], spare, rest)
+                    taken, changed, at[other] = occupied, changed + apart[state][other], old
+                at[state], is_uphill = new, False
+                # Most moves are refused, and are known to be after a link or two.
+                for a, b in changed:
+                    bit, length, crossing, grazed = segments[at[a]][at[b]]
+                    spare -= length + _CROSSING * (crossing & rest).bit_count()
+                    if grazed:
+                        spare -= _GRAZING * (grazed & taken).bit_count()
+                    if spare < 0 and not is_uphill:
+                        spare, is_uphill = spare + floor(-heat * log(random() or 1.0)), True
+                    if spare < 0:
+                        break
+                    rest ^= bit
+                if spare < 0:
                     at[state] = old
-                    if other is not None:
+                    if other >= 0:
                         at[other] = new
+                else:
+                    drawn, occupied, holder[new], holder[old] = rest, taken, state, other
+                    lifted.clear()
         return [self.cells[cell] for cell in at]
 
 
