@@ -8,6 +8,7 @@ from typing import NamedTuple
 from derive import progress
 from derive.algebra.balls import MissingValues
 from derive.analyse.plot import plot, rendered
+from derive.analyse.plot_layout import fitted
 from derive.analyse.sweep import read_axes
 from derive.model.dependence import names_in
 from derive.model.measures import bind
@@ -81,7 +82,7 @@ def _picture(
     settings = settings | assumed
     model = with_values(model, {name: text for name, text in settings.items() if name not in specs})
     figure = plot(model, [measure], read_axes(model, specs), title=title)
-    return rendered(figure, kind, _DPI)
+    return rendered(fitted(figure, _DPI), kind, _DPI)
 
 
 def _greek(name: str) -> str:

@@ -4,7 +4,9 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
 from itertools import cycle, product
 from typing import Any
 
@@ -55,13 +57,22 @@ def plot(
     place: Place | None = None,
 ) -> Figure:
     """One panel for each measure."""
-    along, *others = axes
     _check(model, measures, axes, place)
-    rows = [
-        row
-        for _, row in sweep(model, measures, [*others, along], in_doubles, reload, place, from_double=float)
-    ]
+    rows = curves_of(model, measures, axes, reload, place)
     return drawn(model, measures, axes, rows, title, log_y)
+
+
+def curves_of(
+    model: StateModel,
+    measures: Sequence[str],
+    axes: Sequence[Axis],
+    reload: Reload | None,
+    place: Place | None,
+) -> list[list[float | None]]:
+    """The measures at each point, curve after curve."""
+    order = [*axes[1:], axes[0]]
+    points = sweep(model, measures, order, in_doubles, reload, place, from_double=float, is_drawn=True)
+    return [row for _, row in points]
 
 
 def drawn(
@@ -106,12 +117,18 @@ def drawn(
     return figure
 
 
+@contextmanager
+def typesetting() -> Iterator[None]:
+    with drawing(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
 def rendered(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     if kind not in FORMATS:
         raise InputError(f"unknown format '{kind}'", mend="End the file's name in .png, .svg or .pdf.")
     output = io.BytesIO()
-    with drawing(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with typesetting():
         figure.savefig(output, format=kind, dpi=dpi, metadata=_METADATA[kind])
     return output.getvalue()
 
@@ -177,12 +194,17 @@ def _about(model: StateModel, name: str) -> str:
 
 
 def _symbol(model: StateModel, name: str) -> str:
+    return latex if _can_typeset(latex := symbol_latex(name, model)) else name_latex(name)
+
+
+@lru_cache(maxsize=256)
+def _can_typeset(latex: str) -> bool:
     """Matplotlib knows less than LaTeX does."""
     try:
-        MathTextParser("path").parse(f"${symbol_latex(name, model)}$")
+        MathTextParser("path").parse(f"${latex}$")
     except ValueError:
-        return name_latex(name)
-    return symbol_latex(name, model)
+        return False
+    return True
 
 
 def _axis_label(model: StateModel, name: str) -> str:

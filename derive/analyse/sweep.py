@@ -27,6 +27,7 @@ T = TypeVar("T")
 Reload = Callable[[dict[str, int]], StateModel]  # the model with other constants
 
 _MANY_POINTS = 100  # from timings: fewer points of a small model take less time than importing NumPy
+_SEVERAL_POINTS = 12  # and fewer than these take less than recording the elimination
 _FORMS = "Write name=first:last:count, name=first:last:count:log or name=1,2,5."
 _ACTIVE = ("=", "+", "-", "@", "＝", "＋", "－", "＠")  # a spreadsheet reads a formula after these
 _NUMERIC = re.compile(r"[\d ./-]+")
@@ -128,11 +129,13 @@ def sweep(
     place: Place | None = None,
     tell_undefined: bool = False,
     from_double: Callable[[float], T] | None = None,
+    is_drawn: bool = False,
 ) -> Iterator[tuple[tuple[Fraction, ...], list[T | None]]]:
     """Each point, the last axis moving fastest, with the measures there; None for one that has no value.
 
     Refused points are told in a warning, unless a measure is refused everywhere, which is an error.
     If doubles will do, `from_double` makes a result from one, and a large grid is computed at once.
+    So is a small one that `is_drawn`, since a plot loads NumPy in any case.
     """
 
     @lru_cache(maxsize=64)
@@ -146,7 +149,8 @@ def sweep(
     total = math.prod(len(axis.values) for axis in axes)
     gaps: list[list[tuple[str, Refusal]]] = [[] for _ in measures]
     known: Iterable[list[float]] = repeat([math.nan] * len(measures))
-    if from_double and total >= _MANY_POINTS and not shaping:
+    is_many = total >= _MANY_POINTS or (is_drawn and total >= _SEVERAL_POINTS)
+    if from_double and is_many and not shaping:
         from derive.analyse.large_grid import on_grid
 
         known = on_grid(*shaped(()), {axis.name: axis.values for axis in axes})

@@ -92,12 +92,14 @@ class Table:
 
     def _figure(self, measure: str, kind: str) -> bytes:
         from derive.analyse.plot import drawn, rendered
+        from derive.analyse.plot_layout import fitted
 
         column = len(self._axes) + self._measures.index(measure)
         points = [[None if row[column].value is None else float(row[column].text)] for row in self._rows]
         curves = len(points) // len(self._axes[0].values)
         rows = [point for curve in range(curves) for point in points[curve::curves]]
-        return rendered(drawn(self._model, [measure], self._axes, rows), kind, _PRINT_DPI)
+        figure = drawn(self._model, [measure], self._axes, rows)
+        return rendered(fitted(figure, _PRINT_DPI), kind, _PRINT_DPI)
 
     def save(self, path: str | Path) -> Written:
         """Write the table as it prints.

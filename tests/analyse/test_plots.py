@@ -4,6 +4,7 @@ import math
 import os
 import subprocess
 import sys
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ import derive
 from derive import plot, sweep
 from derive.analyse.figures import paper_figures
 from derive.analyse.plot import rendered
+from derive.analyse.plot_layout import fitted
 from derive.errors import ModelWarning
 
 MODEL = derive.Model(model_of(UNIT))
@@ -167,3 +169,29 @@ def test_a_back_end_that_is_not_installed_does_no_harm(tmp_path, backend):
         [sys.executable, "-m", "derive", *arguments], env=os.environ | {"MPLBACKEND": backend}, check=True
     )
     assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("over", "log_y", "title"),
+    [
+        ({"lambda": "1e-8:1e-7:20", "mu": [1, 2]}, False, ""),
+        ({"lambda": "1e-3:10:20:log", "mu": [1]}, True, "a title of more than one line " * 3),
+        ({"lambda": "2:3:20:log", "mu": [1]}, True, "short"),
+    ],
+)
+def test_a_fitted_figure_holds_its_texts_apart_and_wastes_no_room(over, log_y, title):
+    figure = fitted(plot(MODEL, "MTSF", over, title=title, log_y=log_y), 100)
+    rendered(figure, "png", 100)
+    (panel,) = figure.axes
+    boxes = [part.get_tightbbox() for part in (panel, *figure.texts, *figure.legends)]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    whole = type(figure.bbox).union(boxes)
+    margins = [*whole.min, *(figure.bbox.max - whole.max)]
+    assert all(0 <= margin < 15 for margin in margins), margins
+
+
+def test_a_short_curve_is_computed_at_once_and_has_the_values_of_its_points(monkeypatch):
+    expected = sweep(MODEL, "availability", {"lambda": "0.1:1:20"}, {"mu": 1})
+    monkeypatch.setattr("derive.analyse.sweep._each", None)
+    (line,) = plot(MODEL, "availability", {"lambda": "0.1:1:20"}, {"mu": 1}).axes[0].lines
+    assert line.get_ydata() == pytest.approx(expected, rel=1e-14)

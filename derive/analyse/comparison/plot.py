@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from derive.analyse.plot import check_curves, drawn
-from derive.analyse.sweep import Reload, in_doubles, read_axes, sweep
+from derive.analyse.plot import check_curves, curves_of, drawn
+from derive.analyse.sweep import Reload, in_doubles, read_axes
 from derive.errors import InputError, Place
 from derive.model.measures import bind
 from derive.model.model import StateModel, spelling_in
@@ -29,11 +29,7 @@ def plot_designs(
     rows: list[Sequence[float | None]] = []
     for model, reload in designs.values():
         if model in having:
-            own = read_axes(model, over, places[1])
-            rows += [
-                row
-                for _, row in sweep(model, measures, own, in_doubles, reload, places[0], from_double=float)
-            ]
+            rows += curves_of(model, measures, read_axes(model, over, places[1]), reload, places[0])
         else:
             rows += [in_doubles(model, [bind(model, m, places[0]) for m in measures])] * len(axes[0].values)
     return drawn(shown, measures, axes, rows, title, log_y, list(designs))
