@@ -1,10 +1,13 @@
 """The bundled papers, and everything that is derived from them."""
 
+import atexit
 import gc
+import os
 import signal
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -19,6 +22,7 @@ from derive.readers.loading import load_model
 
 _NAMED_CLAIMS = 6  # of those that differ; about as many as fit on a line
 _MOST_PROCESSES = 8  # with more, the longest audit decides the time
+_LANGUAGES = ("latex",), ("python", "c")  # each group is one job
 
 _Derived = tuple[dict[str, str | bytes], dict[str, str]]  # files by name, and outcomes by claim
 
@@ -116,8 +120,12 @@ def bundled_papers() -> list[Paper]:
     >>> [paper.name for paper in derive.bundled_papers()]
     ['active_parallel', 'preparation_time', 'sugar_mill', 'triple_priority', 'two_phase_repair']
     """
-    models = {name: load_model(name) for name in paper_names()}
-    return [Paper(name, model.title, model.source, len(model.states)) for name, model in models.items()]
+    return [*map(_paper, paper_names())]
+
+
+def _paper(name: str) -> Paper:
+    model = load_model(name)
+    return Paper(name, model.title, model.source, len(model.states))
 
 
 def regenerate_papers(folder: str | Path, names: Names | None = None, *, processes: int = 1) -> list[Paper]:
@@ -134,13 +142,12 @@ def regenerate_papers(folder: str | Path, names: Names | None = None, *, process
     >>> len(derive.regenerate_papers("out", "two_phase_repair", processes=2)[0].files)
     8
     """
-    known = {paper.name: paper for paper in bundled_papers()}
+    known = paper_names()
     for name in (wanted := list(known) if names is None else listed(names)):
         if name not in known:
             raise InputError(f"unknown paper '{name}'", mend=did_you_mean(name, known))
-    papers = [known[name] for name in wanted]
     if processes < 2:
-        return [paper.regenerate(folder) for paper in papers]
+        return [_paper(name).regenerate(folder) for name in wanted]
     from concurrent.futures import Future, ProcessPoolExecutor, as_completed
     from multiprocessing import get_context
 
@@ -149,30 +156,40 @@ def regenerate_papers(folder: str | Path, names: Names | None = None, *, process
         min(processes, _MOST_PROCESSES), get_context("spawn"), _start, gc.get_threshold()
     )
     try:
-        audits = [pool.submit(_audited, paper.name) for paper in papers]
-        figures = [pool.submit(_drawn, paper.name) for paper in papers]
-        texts = [pool.submit(_emitted, paper.name) for paper in papers]
-        jobs: list[Future[Any]] = [*audits, *figures, *texts]
+        # The long jobs go first, and the figures are one so that only one process loads Matplotlib.
+        figures = pool.submit(_all_drawn, wanted)
+        audits = {name: pool.submit(_audited, name) for name in wanted}
+        papers = [*map(_paper, wanted)]
+        texts = {
+            (paper.name, languages): pool.submit(_emitted, paper.name, languages)
+            for languages in _LANGUAGES
+            for paper in sorted(papers, key=lambda paper: -paper.states)
+        }
+        jobs: list[Future[Any]] = [figures, *audits.values(), *texts.values()]
         for done, _ in enumerate(as_completed(jobs), 1):
             progress.report("regenerating", done, len(jobs))
     finally:
         pool.shutdown(cancel_futures=True)
-    return [
-        paper._saved(folder, (audit.result()[0] | text.result(), audit.result()[1]), drawn.result())
-        for paper, audit, text, drawn in zip(papers, audits, texts, figures)
-    ]
+    saved = []
+    for paper, drawn in zip(papers, figures.result()):
+        files, verdicts = audits[paper.name].result()
+        for languages in _LANGUAGES:
+            files |= texts[paper.name, languages].result()
+        saved.append(paper._saved(folder, (files, verdicts), drawn))
+    return saved
 
 
 def _start(*thresholds: int) -> None:
     """A worker collects garbage as its parent does, and ends at Ctrl-C without a traceback."""
     gc.set_threshold(*thresholds)
+    atexit.register(os._exit, 0)  # its results are sent, and the parent would wait while it frees its caches
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def derived_from(name: str) -> _Derived:
     """A paper's files as generated/ holds them, the same bytes on every machine, and its claims' outcomes."""
     reports, verdicts = _audited(name)
-    return reports | _emitted(name), verdicts
+    return reports | _emitted(name, [*chain(*_LANGUAGES)]), verdicts
 
 
 def _audited(name: str) -> _Derived:
@@ -182,15 +199,19 @@ def _audited(name: str) -> _Derived:
     return dict(reports), {one.id: one.verdict for one in verdicts}
 
 
-def _emitted(name: str) -> dict[str, str | bytes]:
+def _emitted(name: str, languages: Sequence[str]) -> dict[str, str | bytes]:
     model = load_model(name)
-    return dict(file for to in ("latex", "python", "c") for file in emitted_files(model, to).items())
+    return dict(file for to in languages for file in emitted_files(model, to).items())
 
 
 def _drawn(name: str) -> dict[str, bytes]:
     from derive.analyse.figures import paper_figures
 
     return paper_figures(name).files
+
+
+def _all_drawn(names: Sequence[str]) -> list[dict[str, bytes]]:
+    return [*map(_drawn, names)]
 
 
 def _counted(verdicts: dict[str, str]) -> Iterator[str]:
