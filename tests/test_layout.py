@@ -14,19 +14,9 @@ import derive
 from derive.api.papers import derived_from
 from derive.papers import paper_names
 
-LAYERS = ["errors", "bounds", "progress", "papers", "syntax", "algebra", "model", "readers", "chain"]
-LAYERS += [
-    "engines",
-    "present",
-    "solving",
-    "sizes",
-    "editing",
-    "emit",
-    "analyse",
-    "verification",
-    "api",
-    "cli",
-]
+LAYERS = ["errors", "bounds", "progress", "records", "papers", "syntax", "algebra", "model", "readers"]
+LAYERS += ["chain", "engines", "present", "solving", "sizes", "editing", "emit", "analyse", "verification"]
+LAYERS += ["api", "cli"]
 FRONT_ENDS = ("cli", "app")
 SOURCES = sorted(path for path in (ROOT / "derive").rglob("*.py") if not path.name.startswith("__"))
 

@@ -7,7 +7,6 @@ repeats the work at a higher precision.
 import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import Any
@@ -47,6 +46,7 @@ from derive.algebra.quadrature import integrate_transform
 from derive.algebra.transforms import spell_out
 from derive.bounds import exceeded, limit
 from derive.errors import InputError, listing
+from derive.records import record
 from derive.syntax.names import natural_order
 
 Ball = Any  # flint.arb, or flint.acb where a value is complex
@@ -83,7 +83,7 @@ class MissingValues(InputError):
         return MissingValues, (self.parameters, self.clocks), self.__dict__
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class _Computed:
     ball: Ball
 

@@ -6,12 +6,12 @@ incomplete gamma functions, which stay within the range of doubles; `written_out
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from derive.algebra.distributions import FAMILIES
 from derive.algebra.expression import ONE, ZERO, Clock, Expr, add, is_integer, number, rewrite
 from derive.algebra.functions import PI, call, exp, heaviside, is_call, sqrt
 from derive.errors import Refusal
+from derive.records import record
 
 Formula = Callable[..., Expr]
 
@@ -19,7 +19,7 @@ Formula = Callable[..., Expr]
 _LONGEST_ERLANG_SUM = 30
 
 
-@dataclass(frozen=True)
+@record()
 class Density:
     pdf: Formula | None  # None for a fixed time
     sf: Formula

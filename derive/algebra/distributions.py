@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 
 from derive.algebra.expression import ONE, ZERO, Clock, Expr, Number, add, mul, number
 from derive.algebra.functions import GENERAL, PI, call, exp, lst, sqrt
 from derive.errors import InputError
+from derive.records import record
 
 # A mixture of Erlang distributions: (probability, number of phases, rate of each phase).
 Mixture = list[tuple[Expr, int, Expr]]
 
 
-@dataclass(frozen=True)
+@record()
 class Family:
     arguments: dict[str, str]  # name -> a key of _RANGES
     moment: Callable[..., Expr]  # (k, ...) -> E[T^k]

@@ -5,7 +5,6 @@ very double that ball arithmetic gives. Overflow leaves an error that is not fin
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +13,7 @@ import numpy as np
 from derive.algebra.balls import Ball
 from derive.algebra.expression import Expr
 from derive.algebra.interpreter import Interpreter
+from derive.records import record
 
 Array = Any
 
@@ -21,7 +21,7 @@ _ROUNDING = 2.0**-100  # of one operation, with room to spare
 _UNDERFLOW = 2.0**-1020
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Pairs:
     """The numbers `high + low`, each wrong by at most `error`."""
 

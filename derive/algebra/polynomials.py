@@ -7,7 +7,6 @@ equal functions, but ratios that differ may still be equal, as exp(2x) and exp(x
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from typing import Any, TypeGuard
@@ -38,6 +37,7 @@ from derive.algebra.expression import (
 from derive.algebra.functions import is_call
 from derive.algebra.interpreter import Interpreter
 from derive.algebra.text import to_text
+from derive.records import record
 from derive.syntax.names import natural_order
 
 Polynomial = Any  # flint.fmpz_mpoly
@@ -94,7 +94,7 @@ def _generator_order(generator: Expr) -> tuple[bool, list[str | int], str]:
     return not isinstance(generator, Symbol), natural_order(text), text
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Ratio:
     """N/D with no common factor and a positive leading coefficient in D."""
 

@@ -1,16 +1,16 @@
 """A number that is printed as a decimal, with the digits to which it was rounded."""
 
 import decimal
-from dataclasses import dataclass
 from fractions import Fraction
 
 from derive.algebra.expression import Expr, leaf, number
+from derive.records import record
 
 _LARGEST_WHOLE = 10**15  # a longer exact integer is rounded like any other number
 _LEAST_POWER = -4  # as in 0.0001234, which is where %g too turns to a power of ten
 
 
-@dataclass(frozen=True)
+@record()
 class Rounded:
     """Never negative."""
 

@@ -1,14 +1,14 @@
 """The one problem that every measure comes down to: ratios of stationary means on an irreducible chain."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from derive.algebra.expression import ONE, ZERO, Expr, add
 from derive.chain.embedded import Column, Embedded, duration
 from derive.chain.rows import Row
+from derive.records import record
 
 
-@dataclass(frozen=True)
+@record()
 class Chain:
     """Asks for sum(w * column)/sum(w * base) for each column, with w the stationary weights of `rates`."""
 

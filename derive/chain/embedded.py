@@ -1,7 +1,6 @@
 """The chain embedded at regeneration points, where the past no longer matters."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import cache, cached_property
 
 from derive.algebra.expression import ONE, ZERO, Clock, Expr, add, substitute
@@ -14,11 +13,12 @@ from derive.chain.subordinated import CyclicClock, OnCycles, Subordinated
 from derive.model.classes import breadth_first, closed_classes
 from derive.model.model import Reward
 from derive.model.queries import States
+from derive.records import record
 
 Column = Callable[[Row], Expr]
 
 
-@dataclass(frozen=True)
+@record()
 class Embedded:
     process: Process
     rows: dict[int, Row]

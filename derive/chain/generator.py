@@ -6,13 +6,13 @@ A transition from a state to itself changes nothing, so it has no place in Q.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 
 from derive.algebra.expression import ZERO, Expr, add, substitute
 from derive.chain.process import Process
 from derive.errors import Refusal, listing
 from derive.model.model import StateModel
 from derive.model.rates import exponential_rate, general_clocks
+from derive.records import record
 
 Total = Callable[[list[Expr]], Expr]
 
@@ -21,7 +21,7 @@ class NotMarkov(Refusal):
     """A generator is needed, but some clock is not exponential."""
 
 
-@dataclass(frozen=True)
+@record()
 class Generator:
     """A sparse Q: `rows[i][j]` is the rate from i to j, which is never 0, and `exits[i]` is -Q[i, i]."""
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from derive.model.classes import breadth_first
 from derive.model.model import StateModel, Transition
 from derive.model.queries import States
 from derive.model.rates import exponential_rate
+from derive.records import record
 
 Aged = tuple[Clock, ...]  # clocks, in the order of their declaration
 
@@ -27,7 +28,7 @@ class Edge(NamedTuple):
     origin: int | None = None  # the model's transition that this edge counts as
 
 
-@dataclass(frozen=True)
+@record()
 class Process:
     model: StateModel
     edges: list[list[Edge]]

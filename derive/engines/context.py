@@ -8,6 +8,7 @@ from derive import progress
 from derive.algebra.budget import Meter
 from derive.algebra.expression import Expr
 from derive.bounds import exceeded, limit
+from derive.records import record
 
 DOUBLE = 53  # asks for what a double holds; large chains are then solved in machine numbers
 LAST_RESORT = 8  # bits that must do, with the error told, on a chain that is too wide for more than doubles
@@ -25,7 +26,7 @@ class Accuracy:
     solved: dict[Hashable, list[Expr]] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@record()
 class Context:
     """`Context()` takes the user's limits of the moment, and keeps them whatever changes later."""
 

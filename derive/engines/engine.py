@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import ClassVar
 
 from derive.algebra.expression import Expr, symbol
@@ -11,12 +10,13 @@ from derive.engines.outcomes import Outcome, Unsupported, attempt
 from derive.errors import Refusal
 from derive.model.model import Reward, StateModel
 from derive.model.queries import AtTime, LongRun, Reach, States, Total
+from derive.records import record
 
 DISCOUNT_NAME = "#s"  # no user's name can hold '#'
 DISCOUNT = symbol(DISCOUNT_NAME)  # the variable of a transform that is only a step on the way
 
 
-@dataclass(frozen=True)
+@record()
 class Transform:
     """The Laplace transform at `rate` of the expected rate of reward, with `stop` made absorbing."""
 
@@ -25,7 +25,7 @@ class Transform:
     rate: Expr = DISCOUNT
 
 
-@dataclass(frozen=True)
+@record()
 class Moment:
     """The expected integral of t times the rate of reward until `stop`, which must be finite."""
 

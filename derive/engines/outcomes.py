@@ -1,22 +1,22 @@
 """How an attempt can end. Each way is a type of its own, so that no caller mistakes one for another."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Generic, ParamSpec, TypeVar
 
 from derive.algebra.expression import Undefined
 from derive.errors import LimitExceeded, Refusal
+from derive.records import record
 
 T = TypeVar("T")
 Arguments = ParamSpec("Arguments")
 
 
-@dataclass(frozen=True)
+@record()
 class Answer(Generic[T]):
     value: T
 
 
-@dataclass(frozen=True)
+@record()
 class Failure:
     error: Refusal  # what to tell the user if nothing else succeeds
 

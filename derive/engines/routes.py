@@ -1,7 +1,7 @@
 """Which engines are tried for which purpose, in order. A new engine is one more entry in a route."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 from importlib import import_module
 from typing import Literal
@@ -11,9 +11,10 @@ from derive.engines.engine import Engine
 from derive.engines.recorded import Recorded, RecordedByMatrices
 from derive.engines.transient import AsInverse, AsTransient
 from derive.model.model import StateModel
+from derive.records import record
 
 
-@dataclass(frozen=True)
+@record()
 class Route:
     gives: Literal["ratios", "programs", "numbers"]
     engines: tuple[Callable[[StateModel, Context], Engine], ...]

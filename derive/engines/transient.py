@@ -7,7 +7,6 @@ before t. The layout says which states the other arguments belong to.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from derive.algebra.budget import Meter
 from derive.algebra.expression import ZERO, Expr, Leaf, Number, add, leaf, replace, symbols_in, walk
@@ -25,13 +24,14 @@ from derive.engines.recorded import Recorded
 from derive.errors import LimitExceeded, Refusal, listing
 from derive.model.model import StateModel
 from derive.model.queries import AtTime, States
+from derive.records import record
 
 # Up to so many steps, a value in discrete time is multiplied out and needs no roots. Judgements: a longer
 # polynomial is harder to read than the powers, and a longer fraction has tens of thousands of digits.
 _FEW_STEPS, _MOST_STEPS_IN_FRACTIONS = 6, 10_000
 
 
-@dataclass(frozen=True)
+@record()
 class Layout:
     size: int
     edges: tuple[tuple[int, int], ...]  # distinct, and no self-loops

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 from derive.errors import InputError, Place, did_you_mean
 from derive.model.model import StateModel, spelling_in
 from derive.model.rule_text import RuleText, mentioned
 from derive.model.sets import StateScope
+from derive.records import record
 from derive.syntax.masking import mask, unmask
 from derive.syntax.plain import no_keywords, parse
 from derive.syntax.tree import Source
@@ -15,7 +16,7 @@ from derive.syntax.tree import Source
 _CONDITION = re.compile(r"[<>=!&|≤≥≠]|\b(and|or|not)\b")
 
 
-@dataclass(frozen=True)
+@record()
 class Choices:
     constants: Mapping[str, int] = field(default_factory=dict)
     clocks: Mapping[str, str] = field(default_factory=dict)

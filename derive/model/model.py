@@ -1,7 +1,7 @@
 """The state model that every reader gives and every solver takes."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeGuard
@@ -10,6 +10,7 @@ from derive.algebra.expression import Clock, Expr, symbol
 from derive.bounds import limit
 from derive.errors import Place
 from derive.model.rule_text import RuleText
+from derive.records import record
 from derive.syntax.names import key
 from derive.syntax.tree import Node, Source
 
@@ -24,7 +25,7 @@ RANGES = ("positive", "probability", "real")
 _MOST_STATES_LISTED = 5000  # a judgement of what takes a second
 
 
-@dataclass(frozen=True)
+@record()
 class Parameter:
     name: str
     about: str = ""
@@ -75,7 +76,7 @@ class InArrays:
     """Marks the sequences of arrays/tables.py, so that they are known without importing NumPy."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class StateModel:
     """Validated and immutable. States are referred to by their index in `states`."""
 

@@ -1,11 +1,12 @@
 """The basic questions that can be asked of a model. A measure is an expression with these as leaves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import repeat
 from typing import TypeGuard
 
 from derive.algebra.expression import ONE, ZERO, Expr, Leaf, meaning_of, symbols_in, walk
 from derive.model.model import Reward, StateModel
+from derive.records import record
 
 States = frozenset[int]
 
@@ -19,14 +20,14 @@ def is_time_in(reward: Reward) -> bool:
     return reward == time_in(frozenset(state for state, _ in reward.states))
 
 
-@dataclass(frozen=True)
+@record()
 class LongRun:
     """The reward per unit of time in the long run."""
 
     reward: Reward
 
 
-@dataclass(frozen=True)
+@record()
 class Total:
     """The expected reward before `until` is reached, which may be never."""
 
@@ -34,14 +35,14 @@ class Total:
     until: States
 
 
-@dataclass(frozen=True)
+@record()
 class Variance:
     """The variance of the time to reach `target`."""
 
     target: States
 
 
-@dataclass(frozen=True)
+@record()
 class Reach:
     """The probability of reaching `target` before `avoid`. A state in both counts as reached."""
 
@@ -49,7 +50,7 @@ class Reach:
     avoid: States
 
 
-@dataclass(frozen=True)
+@record()
 class AtTime:
     """The expected rate of reward at `time`, or its integral up to then, with `stop` made absorbing."""
 
@@ -59,7 +60,7 @@ class AtTime:
     accumulated: bool = False
 
 
-@dataclass(frozen=True)
+@record()
 class Discounted:
     """The Laplace transform in s of the expected rate of reward, with `stop` made absorbing.
 
@@ -70,7 +71,7 @@ class Discounted:
     stop: States
 
 
-@dataclass(frozen=True)
+@record()
 class Step:
     """p_ij: from a fresh start in `source`, the chance of entering `target` through just the states `via`.
 
@@ -85,20 +86,20 @@ class Step:
     fresh: bool = False
 
 
-@dataclass(frozen=True)
+@record()
 class Sojourn:
     """The mean time from a fresh start in `state` to the next transition."""
 
     state: int
 
 
-@dataclass(frozen=True)
+@record()
 class Derivative:
     measure: Expr
     parameter: str
 
 
-@dataclass(frozen=True)
+@record()
 class Combined:
     """A measure of a system of independent parts, as a formula whose leaves are `InPart`."""
 
@@ -116,7 +117,7 @@ class Combined:
 Query = LongRun | Total | Variance | Reach | AtTime | Discounted | Step | Sojourn | Derivative | Combined
 
 
-@dataclass(frozen=True)
+@record()
 class InPart:
     """A query whose states and transitions are those of one part."""
 

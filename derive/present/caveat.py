@@ -1,10 +1,10 @@
 """A sentence on the allowed values at which a formula fails."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from derive.algebra.expression import Expr
 from derive.algebra.text import to_text
+from derive.records import record
 
 Where = tuple[tuple[Expr, Expr], ...]  # equations that hold together, such as p = 1 and q = 1
 
@@ -14,7 +14,7 @@ MAY_JUMP = f"may not hold at {{}}, {_NEW_CLASSES}"
 DIVIDES = "divides by 0 at {}"
 
 
-@dataclass(frozen=True)
+@record()
 class Caveat:
     fault: str  # JUMPS, MAY_JUMP or DIVIDES
     places: tuple[Where, ...]

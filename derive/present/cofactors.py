@@ -1,13 +1,12 @@
 """Polynomials in the p_ij, as the papers print them."""
 
-from dataclasses import dataclass
-
 from derive.algebra.expression import ONE, Expr, Mul, add, mul, replace
 from derive.algebra.polynomials import Polynomial, Ring
 from derive.present.tidy import factors_of
+from derive.records import record
 
 
-@dataclass(frozen=True)
+@record()
 class CofactorWriter:
     """Writes polynomials in the p_ij with their lowest terms first, as in 1 - p01 p10."""
 

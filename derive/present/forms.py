@@ -1,18 +1,18 @@
 """The forms in which an answer is written. Each is a function from a solved piece to an expression."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from derive.algebra.expression import ONE, Div, Expr, Named, Number, fold, rebuild
 from derive.algebra.polynomials import Polynomial, Ratio, Ring, is_held
 from derive.present.naming import Names
 from derive.present.races import as_one_integral
 from derive.present.tidy import expanded, factored, one_fraction, oriented, tidy_within
+from derive.records import record
 
 _LONGEST_INLINE = 7  # terms of N and D together: a judgement of what fits one line
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Piece:
     """A measure, or one of those that a profit combines, as the planner gave it."""
 
@@ -26,7 +26,7 @@ class Piece:
         return bool(self.closed.args) and not self.in_time
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class PaperPiece:
     """N and D in the p_ij and sojourn times."""
 
@@ -43,7 +43,7 @@ class PaperPiece:
         return names.fraction(self.top, self.bottom)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Finished:
     """A formula that is printed just as it stands."""
 

@@ -1,6 +1,5 @@
 """A solved measure. All solving is over when one is made, and only the writing waits until it is wanted."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -15,6 +14,7 @@ from derive.present.caveat import Caveat
 from derive.present.forms import Finished, PaperPiece, Piece, Writer
 from derive.present.naming import Names, parts_of
 from derive.present.steps import Departure
+from derive.records import record
 
 
 class Sheet:
@@ -51,7 +51,7 @@ class Sheet:
         return {"written": self.written}
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Solution:
     model: StateModel
     name: str  # as it was typed

@@ -1,22 +1,21 @@
 """The papers' symbols for the steps between regenerative states: p_ij, sojourn times, m_ij and counts."""
 
-from dataclasses import dataclass
-
 from derive.algebra.expression import INFINITY, Expr, named
 from derive.algebra.polynomials import is_held
 from derive.model.model import StateModel
 from derive.model.queries import Step
 from derive.present.naming import Names, free_letter, letter_latex, sojourn_letter
 from derive.present.tidy import tidy_within
+from derive.records import record
 
 
-@dataclass(frozen=True)
+@record()
 class Arrival:
     step: Step
     probability: Expr  # named, such as p13_via2
 
 
-@dataclass(frozen=True)
+@record()
 class Departure:
     """All that can happen from a fresh start in one regenerative state until the next."""
 

@@ -1,7 +1,6 @@
 """The formats of model files. A new format is a module with a function `read`, and an entry in FORMATS."""
 
 import re
-from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
@@ -10,13 +9,14 @@ from typing import Protocol
 from derive.errors import InputError, Place
 from derive.model.choices import Choices
 from derive.model.model import StateModel
+from derive.records import record
 from derive.syntax.files import decoded, read_text
 from derive.syntax.workbooks import ENDINGS as WORKBOOKS, is_workbook, sheet_text, split_sheet
 
 _SAMPLE = 100_000  # characters searched for a format's sign: past any header of comments, and still quick
 
 
-@dataclass(frozen=True)
+@record()
 class ModelFile:
     """A file to read. Its text is decoded on first use; that of a workbook is the sheet with the model."""
 
@@ -41,7 +41,7 @@ class Reader(Protocol):
         """Fill a `Builder` from the file, and return what its `finish` gives."""
 
 
-@dataclass(frozen=True)
+@record()
 class Format:
     """How a format is recognised, and either its reader or what to do without one."""
 

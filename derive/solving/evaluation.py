@@ -1,7 +1,6 @@
 """Measures as numbers, with the model's default values put in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -13,12 +12,13 @@ from derive.engines.context import DOUBLE
 from derive.errors import InputError
 from derive.model.model import StateModel
 from derive.model.values import with_defaults
+from derive.records import record
 from derive.solving.numbers import exact_value, values
 
 _INVERSION_ERROR = 1e-11  # a larger relative error is worth telling
 
 
-@dataclass(frozen=True)
+@record()
 class Value:
     ball: Ball
 

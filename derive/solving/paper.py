@@ -7,7 +7,6 @@ determinant of I - P as its denominator.
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from derive.algebra.expression import (
     INFINITY,
@@ -34,13 +33,14 @@ from derive.present.cofactors import CofactorWriter
 from derive.present.forms import PaperPiece
 from derive.present.naming import free_letter, numbered
 from derive.present.steps import Arrival, Departure
+from derive.records import record
 from derive.solving.kernel import Kernel, targets_of
 
 _LONGEST_UNNAMED = 3  # terms in a factor: a judgement of what reads well in a sum of products
 _OUTSIDE = -1
 
 
-@dataclass(frozen=True)
+@record()
 class _Visits:
     cofactors: dict[int, tuple[Expr, Expr]]  # state -> a monomial and the rest
     determinant: Expr

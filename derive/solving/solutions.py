@@ -1,7 +1,7 @@
 """Solves measures together, so that they share eliminations, and hands the answers to a form."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 from derive.algebra.distributions import phases_of
@@ -34,12 +34,13 @@ from derive.model.units.parts import as_one
 from derive.present.forms import PaperPiece, Piece, Writer, write_expanded, write_factored, write_nested
 from derive.present.naming import Names
 from derive.present.solution import Sheet, Solution
+from derive.records import record
 from derive.solving.caveats import Caveats
 from derive.solving.kernel import Kernel
 from derive.solving.paper import paper_pieces
 
 
-@dataclass(frozen=True)
+@record()
 class Form:
     route: Route
     write: Writer

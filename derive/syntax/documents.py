@@ -1,9 +1,9 @@
 """YAML with line numbers. Every scalar stays text, so that 00, 1e3, on and no are what was typed."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 
 from derive.errors import InputError, Place, did_you_mean
+from derive.records import record
 from derive.syntax.composing import Node, compose
 from derive.syntax.tree import Source
 
@@ -16,7 +16,7 @@ def read_flag(text: str, what: str, place: Place) -> bool:
     return _FLAGS[text.lower()]
 
 
-@dataclass(frozen=True)
+@record()
 class Item:
     """A node of a document. Each accessor takes `what`, the item's name in an error."""
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from derive.bounds import enforce
 from derive.errors import InputError, Place
+from derive.records import record
 from derive.syntax.files import unfenced
 from derive.syntax.grids import Line
 from derive.syntax.latex_layout import DISPLAY, EQUATION_NUMBER, LINE, SUPPOSING, WORDS, without_layout
@@ -50,7 +51,7 @@ _WEIGHT = 20  # of a character of a formula towards the limit on a file; it take
 _LONGEST_NUMBER = 12  # lexemes
 
 
-@dataclass(frozen=True)
+@record()
 class Page(Source):
     """A whole file, whose errors show the line at fault."""
 

@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 from derive.errors import InputError, Place, listing, located
+from derive.records import record
 from derive.syntax.files import read_text
 from derive.syntax.grids import SAMPLE, Grid, Line, parse_grid
 from derive.syntax.margins import units_in, without_totals
@@ -59,7 +59,7 @@ class Cell(NamedTuple):
 Row = tuple[Cell, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class Table:
     """Every row is as long as the header. Empty rows, empty columns and comments are left out."""
 

@@ -1,25 +1,26 @@
 """The tree that both the plain and the LaTeX grammar give. `at` is an offset into the text."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from fractions import Fraction
 
 from derive.errors import InputError, Place
+from derive.records import record
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Number:
     value: Fraction
     text: str = field(default="", compare=False)  # as typed: 01 may name a state
     at: int = field(default=0, compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Name:
     text: str
     at: int = field(default=0, compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Call:
     function: str
     arguments: tuple["Node", ...]
@@ -27,7 +28,7 @@ class Call:
     at: int = field(default=0, compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Operation:
     """`+`, `*`, `and`, `or` and `,` take any number of operands; `neg` and `not` one; the rest two.
 
@@ -56,7 +57,7 @@ def depth(node: Node) -> int:
     return levels
 
 
-@dataclass(frozen=True)
+@record()
 class Source:
     """A formula as typed, and where, so that errors can point into it."""
 

@@ -6,7 +6,6 @@ computed as (u - ANCHOR) - OFFSET, and so keeps its digits where a density is in
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import combinations, product
 
 from derive.algebra.densities import formula_of, support_of
@@ -38,6 +37,7 @@ from derive.algebra.integrals.nodes import (
     varies,
 )
 from derive.errors import Refusal
+from derive.records import record
 
 ANCHOR, OFFSET = symbol("#anchor"), symbol("#offset")  # no user's name can hold '#'
 
@@ -45,7 +45,7 @@ NARROW = 1 / 16  # a squared coefficient of variation below which a rule might s
 IsBroad = Callable[[Clock], bool]
 
 
-@dataclass(frozen=True)
+@record()
 class Layout:
     """`term` holds inner integrals as they are, and these functions besides the usual ones:
 

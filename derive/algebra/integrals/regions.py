@@ -5,7 +5,7 @@ so a region with numbers for its bounds is seen to be empty exactly when it is.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
@@ -27,6 +27,7 @@ from derive.algebra.integrals.nodes import (
 from derive.algebra.integrals.terms import expand, factors_of
 from derive.algebra.signs import sign_of
 from derive.algebra.text import to_text
+from derive.records import record
 
 
 class Bound(NamedTuple):
@@ -37,7 +38,7 @@ class Bound(NamedTuple):
     is_implied: bool = False  # the integrand is 0 beyond it anyway, so no limit of an integral shows it
 
 
-@dataclass(frozen=True)
+@record()
 class Region:
     """All variables are positive."""
 

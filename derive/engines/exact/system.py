@@ -1,16 +1,15 @@
 """A chain with polynomial entries, which each exact method takes."""
 
-from dataclasses import dataclass
-
 from derive.algebra.budget import Meter
 from derive.algebra.polynomials import Polynomial, Ring, common_denominator, to_ratios
 from derive.algebra.transforms import spell_out_all
 from derive.chain.chains import Chain
+from derive.records import record
 
 Sums = list[Polynomial]  # the weighted sum of each column, all times one common factor
 
 
-@dataclass(frozen=True)
+@record()
 class System:
     ring: Ring
     rates: list[dict[int, Polynomial]]

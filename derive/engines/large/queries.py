@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -25,6 +24,7 @@ from derive.errors import InputError
 from derive.model.arrays.tables import Transitions, mask_of
 from derive.model.model import Reward, StateModel, Transition
 from derive.model.queries import AtTime, LongRun, Reach, States, Total
+from derive.records import record
 
 _MOST_PRODUCTS_IN_BALLS, _MOST_STATES_IN_BALLS_IN_TIME = 1e8, 500  # about what the default limits allow
 
@@ -33,7 +33,7 @@ _courses: WeakKeyDictionary[Transitions, dict[Hashable, tuple[Course, int]]] = W
 _MOST_COURSES = 4
 
 
-@dataclass(frozen=True)
+@record()
 class _Problem:
     """The states that can be reached, with like ones merged. No column has a negative entry."""
 

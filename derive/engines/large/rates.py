@@ -1,13 +1,13 @@
 """A chain as arrays of edges, and its shape."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from derive.model.arrays.tables import reached
+from derive.records import record
 
 Array = Any
 
@@ -37,7 +37,7 @@ class Inflows(NamedTuple):
         )
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Rates:
     """Positive rates, in the order of their sources. Two states may have several edges between them."""
 

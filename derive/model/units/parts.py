@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from derive.bounds import limit
 from derive.model.model import StateModel
 from derive.model.queries import InPart
 from derive.model.units.copies import with_copies
+from derive.records import record
 
 UNTIL_FAILURE = -1  # in place of a part's number: the whole, with nothing failing once it is down
 
@@ -36,7 +37,7 @@ class Listing:
         return {name: _LateSequence(self, name) for name in _SEQUENCES} | mappings
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Parts:
     models: tuple[StateModel, ...]
     numbers: tuple[int, ...]  # each part's model; identical units that are independent share one

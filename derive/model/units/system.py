@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from derive.errors import Place
+from derive.records import record
 
 ORDERS = ("fcfs", "priority", "preemptive")
 ALL_SOUND = "all sound"  # the initial state
@@ -35,7 +35,7 @@ class Time(NamedTuple):
     is_clock: bool = False
 
 
-@dataclass(frozen=True)
+@record()
 class Crew:
     name: str
     size: Size = JUST_ONE
@@ -43,7 +43,7 @@ class Crew:
     is_own: bool = False  # the repairer of a group that names no crew; it has the group's name
 
 
-@dataclass(frozen=True)
+@record()
 class Group:
     name: str
     place: Place
@@ -71,7 +71,7 @@ class Group:
         return [time.text for time in (self.fail, self.repair, self.reboot) if time and time.is_clock]
 
 
-@dataclass(frozen=True)
+@record()
 class Gate:
     """Works while `need` of its inputs do. An input is a gate or the name of a group."""
 
@@ -100,7 +100,7 @@ class Gate:
             yield from [one] if isinstance(one, str) else one.plain_series()
 
 
-@dataclass(frozen=True)
+@record()
 class UnitSystem:
     groups: tuple[Group, ...]  # in the order of the file, which is that of priority
     structure: Gate

@@ -1,7 +1,7 @@
 """From the description of a system to its model: as one chain, or as independent parts."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,6 +21,7 @@ from derive.readers.units.description import read_system
 from derive.readers.units.expansion import Expansion
 from derive.readers.units.layout import Layout
 from derive.readers.units.naming import ANY_NAME, name_of
+from derive.records import record
 from derive.syntax.composing import Node
 from derive.syntax.documents import Item
 
@@ -110,7 +111,7 @@ def _in_parts(
     }
 
 
-@dataclass(frozen=True)
+@record()
 class _Maker:
     """Makes the models of systems that share the declarations of one file."""
 
