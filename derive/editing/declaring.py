@@ -11,7 +11,6 @@ from derive.editing.text import YamlText, scalar
 from derive.errors import DeriveError, InputError, did_you_mean
 from derive.model.formulas import MATH_FUNCTIONS
 from derive.syntax.names import is_identifier, key, spelled
-from derive.syntax.parsers import UnexpectedCharacter
 from derive.syntax.plain import names_in, parse
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, children
 
@@ -100,7 +99,7 @@ def _is_bare(entry: Entry) -> bool:
 
 def _keys_in(formula: str) -> set[str]:
     words = set(re.findall(r"[^\W\d]\w*", formula))
-    with suppress(DeriveError, UnexpectedCharacter):  # most text that comes here is no formula
+    with suppress(DeriveError):  # any text of the file comes here, and most of it is no formula
         words |= names_in(formula)
     return set(map(key, words))
 

@@ -14,9 +14,10 @@ from derive.syntax.latex_operators import Tokenizer
 from derive.syntax.latex_symbols import flat, is_letter, take_symbol
 from derive.syntax.latex_tokens import Vocabulary
 from derive.syntax.names import spelled
+from derive.syntax.operations import Unreadable
 from derive.syntax.parsers import END, Grammar, Parser, Token, UnexpectedToken
-from derive.syntax.plain import TreeBuilder, Unreadable
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, children, depth
+from derive.syntax.tree_builder import TreeBuilder
 
 _FENCED = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
 _ONE = Number(Fraction(1))

@@ -1,35 +1,33 @@
-"""Plain-text formulas and conditions, read into the common tree."""
+"""Plain-text formulas and conditions, read into the common tree by precedence climbing.
+
+From the loosest: `->`, `or`, `and`, `not`, comparisons, sums, products, signs, powers.
+"""
 
 import re
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
 from itertools import pairwise
-from typing import Any
 
-from derive.bounds import enforce, exceeded, limit
-from derive.errors import located
-from derive.syntax.monomials import take_monomials
-from derive.syntax.parsers import END, Grammar, Parser, Token, UnexpectedCharacter, UnexpectedToken
+from derive.bounds import enforce, limit
+from derive.errors import InputError, Refusal, located
+from derive.syntax.operations import Unreadable, joined, product, signed
+from derive.syntax.plain_tokens import WORDS, Token, let_equals_compare, settle_names, tokens_of
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, depth
 
-_WORDS = {"and": "_AND", "or": "_OR", "not": "NOT"}
-_COMPARISONS = {"≤": "<=", "≥": ">=", "≠": "!="}
+_LEVELS = {"arrow": 0, "or": 1, "and": 2, "compare": 3, "sign": 4}
+_STARTS_A_FACTOR = frozenset({"number", "name", "symbol", "quoted", "function", "open"})
+_COMPARISONS = {"≤": "<=", "≥": ">=", "≠": "!=", "=": "=="}
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
-_STRAY = {
-    "?": "A Greek letter may have been lost when the file was saved. Save it as UTF-8, or spell the letter.",
-    "\\": "This is plain text, not LaTeX: write lambda or λ, and a/b.",
-    "%": "Write a share as a decimal, as in 0.95, and a remainder as mod(a, b).",
-}
 _ONE_WORD = re.compile("[0-9]+|[A-Za-z][A-Za-z0-9_]*")  # half of a model's formulas; they need no parser
-_CLOSER = dict(zip("([{", ")]}"))
 
 
 def decimal(text: str) -> Fraction:
     """The exact value of a decimal such as 0.1 or 1e-9."""
-    mantissa, _, exponent = text.replace("−", "-").lower().partition("e")
     enforce("digits", len(text), "the length of a number")
+    if len(text) < 20 and text.isdecimal():
+        return Fraction(int(text))
+    mantissa, _, exponent = text.replace("−", "-").lower().partition("e")
     enforce("exponent", abs(float(exponent or 0)), f"the exponent of {text[:30]}")
     return Fraction(Decimal(f"{mantissa}e{exponent or 0}"))
 
@@ -50,176 +48,141 @@ def parse(
     `symbols` are names that the grammar would take apart, such as p11.2, each with its length in the text.
     """
     with located(source.place):
-        if not symbols and (word := _ONE_WORD.fullmatch(source.text)) and word[0] not in _WORDS:
+        if not symbols and (word := _ONE_WORD.fullmatch(source.text)) and word[0] not in WORDS:
             return Number(decimal(word[0]), word[0], 0) if word[0].isdigit() else Name(word[0], 0)
+        text, given = source.text, {}
+        for name, length in symbols:
+            text, given[name.at] = text[: name.at] + "x".ljust(length) + text[name.at + length :], name
+        tokens = tokens_of(text, source)
+        if len(tokens) == 1:
+            raise source.error("the formula is empty", 0)
+        settle_names(tokens, source, functions)
+        if is_keyword and "=" in text:
+            let_equals_compare(tokens, is_keyword)
+        for token in tokens if given else ():
+            token.kind = "symbol" if token.at in given else token.kind
         try:
-            text, terms = take_monomials(source.text)
-            for name, length in symbols:
-                text, terms[name.at] = text[: name.at] + "x".ljust(length) + text[name.at + length :], name
-            tokens = list(_tokens(text))
-            if not tokens:
-                raise source.error("the formula is empty", 0)
-            _retag(tokens, source, functions)
-            if is_keyword:
-                _let_equals_compare(tokens, is_keyword)
-            parser = Parser(_grammar())
-            for token in tokens:
-                if token.at in terms:
-                    token.type, token.value = "MONOMIAL", terms[token.at]
-                parser.feed(token)
-            tree: Node = parser.finish()
-        except UnexpectedCharacter as error:
-            cause = f"unexpected character {error.character!r}"
-            raise source.error(cause, error.at, _STRAY.get(error.character)) from None
-        except UnexpectedToken as error:
-            if error.token.type == END:
-                raise source.error("the formula ends too early", len(source.text)) from None
-            mend = "To compare, write ==." if error.token == "=" else None
-            raise source.error(f"unexpected '{error.token}'", error.token.at, mend) from None
+            tree = _Parser(tokens, source, given).whole()
         except Unreadable as error:
             raise source.error(*error.args) from None
-        enforce("nesting", depth(tree), "the nesting of the formula")
+        except RecursionError:
+            mend = "Flatten it; raising the limit 'nesting' cannot help any further."
+            raise Refusal("the nesting of the formula is deeper than Python allows", mend=mend) from None
+        if 2 * len(tokens) > limit("nesting"):  # a token adds at most two levels
+            enforce("nesting", depth(tree), "the nesting of the formula")
     return tree
 
 
 def names_in(text: str) -> set[str]:
     """Every name in a formula that `parse` accepts."""
-    return {token.value for token in _tokens(text) if token.type == "NAME"}
+    return {token.text for token in tokens_of(text, Source(text)) if token.kind == "name"}
 
 
-class Unreadable(Exception):
-    """Carries the arguments of `Source.error` out of the tree builder, which has no source."""
+class _Parser:
+    def __init__(self, tokens: list[Token], source: Source, symbols: Mapping[int, Node]) -> None:
+        self.ahead, self.source, self.symbols = tokens[::-1], source, symbols
+        self.exponents = 0  # how many the parser is inside
+
+    def whole(self) -> Node:
+        tree = self.expression()
+        self.take("end")
+        return tree
+
+    def take(self, kind: str) -> None:
+        if (token := self.ahead.pop()).kind != kind:
+            raise self.unexpected(token)
+
+    def unexpected(self, token: Token) -> InputError:
+        if token.kind == "end":
+            return self.source.error("the formula ends too early", len(self.source.text))
+        mend = "To compare, write ==." if token.text == "=" else None
+        return self.source.error(f"unexpected '{token.text}'", token.at, mend)
+
+    def expression(self, loosest: int = 0) -> Node:
+        """Up to the first operator whose level is below `loosest`."""
+        ahead, denials = self.ahead, []
+        while ahead[-1].kind == "not" and loosest <= _LEVELS["compare"]:
+            denials.append(ahead.pop())
+        tree = self.expression(_LEVELS["compare"]) if denials else self.product()
+        for token in reversed(denials):
+            tree = Operation("not", (tree,), token.at)
+        while (level := _LEVELS.get(kind := ahead[-1].kind, -1)) >= loosest:
+            operators, operands = list[Token](), [tree]
+            while ahead[-1].kind == kind:
+                if kind == "arrow" and operators:
+                    raise self.unexpected(ahead[-1])
+                operators.append(ahead.pop())
+                operands.append(self.product() if kind == "sign" else self.expression(level + 1))
+            tree = _operation(operators, operands)
+        return tree
+
+    def product(self) -> Node:
+        ahead, first, rest = self.ahead, self.factor(), []
+        while (kind := ahead[-1].kind) == "times" or kind in _STARTS_A_FACTOR:
+            rest.append((ahead.pop().text if kind == "times" else "", self.factor()))
+        return product(first, rest) if rest else first
+
+    def factor(self) -> Node:
+        ahead, signs = self.ahead, []
+        while ahead[-1].kind == "sign":
+            signs.append(ahead.pop())
+        tree = self.atom()
+        if ahead[-1].kind == "power":
+            ahead.pop()
+            self.exponents += 1
+            enforce("nesting", self.exponents, "the nesting of the formula")
+            tree = Operation("^", (tree, self.factor()), tree.at)
+            self.exponents -= 1
+        elif ahead[-1].kind == "superscript":
+            exponent = (token := ahead.pop()).text.translate(_SUPERSCRIPTS)
+            tree = Operation("^", (tree, Number(decimal(exponent), exponent, token.at)), tree.at)
+        while signs:
+            tree = signed((token := signs.pop()).text, tree, token.at)
+        return tree
+
+    def atom(self) -> Node:
+        ahead = self.ahead
+        match (token := ahead.pop()).kind:
+            case "name":
+                return Name(token.text, token.at)
+            case "number":
+                return Number(decimal(token.text), token.text, token.at)
+            case "open":
+                items = [self.expression()]
+                while ahead[-1].kind == "comma":
+                    ahead.pop()
+                    items.append(self.expression())
+                self.take("close")
+                return joined(",", items)
+            case "function":
+                return self.call(token)
+            case "quoted":
+                return Name(token.text[1:-1], token.at)
+            case "symbol":
+                return self.symbols[token.at]
+        raise self.unexpected(token)
+
+    def call(self, function: Token) -> Node:
+        ahead, items = self.ahead, list[tuple[str, Node]]()
+        while not items or ahead[-1].kind == "comma":
+            ahead.pop()
+            keyword = ahead.pop().text if ahead[-1].kind == "keyword" else ""
+            if keyword:
+                self.take("is")
+            items.append((keyword, self.expression()))
+        self.take("close")
+        arguments = tuple(value for keyword, value in items if not keyword)
+        if any(keyword for keyword, _ in items[: len(arguments)]):
+            raise Unreadable(f"in {function.text}(...), named arguments must come last", function.at)
+        return Call(function.text, arguments, tuple(items[len(arguments) :]), function.at)
 
 
-def _tokens(text: str) -> Iterator[Token]:
-    """Refuses deep nesting as soon as it is seen, not after the whole text is read."""
-    deepest, brackets, signs = limit("nesting"), 0, 0
-    for token in _grammar().tokens(text):
-        brackets += (token.type == "_OPEN") - (token.type == "_CLOSE")
-        signs = signs + 1 if token.type in ("SIGN", "NOT") else 0
-        if brackets > deepest or signs > deepest:
-            raise exceeded("nesting", "the nesting of brackets and signs")
-        yield token
-
-
-def _retag(tokens: list[Token], source: Source, functions: Container[str]) -> None:
-    """Settle what a context-free grammar cannot: which names are functions, and that brackets pair."""
-    opened: list[int] = []
-    for index, token in enumerate(tokens):
-        following = tokens[index + 1].type if index + 1 < len(tokens) else None
-        if token.type == "NAME":
-            if token.value in _WORDS:
-                token.type = _WORDS[token.value]
-            elif following == "_OPEN" and token.value in functions:
-                token.type = "FUNCTION"
-            elif following == "_IS" and opened and tokens[index - 1].type in ("_OPEN", "_COMMA"):
-                token.type = "KEYWORD"
-        elif token.type == following == "NUMBER":
-            raise source.error("two numbers stand side by side", tokens[index + 1].at, "Put * between them.")
-        elif token.type == "_OPEN":
-            opened.append(index)
-        elif token.type == "_CLOSE":
-            if not opened or _CLOSER[tokens[opened.pop()].value] != token.value:
-                raise source.error(f"'{token}' has no matching opening bracket", token.at)
-        elif token.type == "_COMMA":
-            if not opened:
-                raise source.error("unexpected ','", token.at, "Write decimals with a point, as in 0.5.")
-            if opened[-1] and tokens[opened[-1] - 1].type == "NAME":
-                tokens[opened[-1] - 1].type = "FUNCTION"
-    if opened:
-        raise source.error(f"'{tokens[opened[-1]]}' is never closed", tokens[opened[-1]].at)
-
-
-def _let_equals_compare(tokens: list[Token], is_keyword: Callable[[str, str], bool]) -> None:
-    calls: list[str] = []  # for each open bracket, the function whose arguments it holds, if any
-    for before, token in pairwise([Token("", ""), *tokens]):
-        if token.type == "_OPEN":
-            calls.append(before.value if before.type == "FUNCTION" else "")
-        elif token.type == "_CLOSE":
-            calls.pop()
-        elif token.type == "KEYWORD" and not (calls[-1] and is_keyword(calls[-1], token.value)):
-            token.type = "NAME"
-        elif token.type == "_IS" and before.type != "KEYWORD":
-            token.type, token.value = "COMPARE", "=="
-
-
-def _joined(operator: str, operands: list[Node] | tuple[Node, ...]) -> Node:
-    return operands[0] if len(operands) == 1 else Operation(operator, tuple(operands), operands[0].at)
-
-
-class TreeBuilder:
-    def number(self, token: Token) -> Node:
-        return Number(decimal(token.value), token.value, token.at)
-
-    def name(self, token: Token) -> Node:
-        return Name(token.value, token.at)
-
-    def monomial(self, token: Token) -> Node:
-        term: Node = token.value
-        return term
-
-    def quoted(self, token: Token) -> Node:
-        return Name(token.value[1:-1], token.at)
-
-    def keyword(self, token: Token, value: Node) -> tuple[str, Node]:
-        return token.value, value
-
-    def call(self, token: Token, *items: Node | tuple[str, Node]) -> Node:
-        arguments = tuple(item for item in items if not isinstance(item, tuple))
-        keywords = tuple(item for item in items if isinstance(item, tuple))
-        if items[: len(arguments)] != arguments:
-            raise Unreadable(f"in {token}(...), named arguments must come last", token.at)
-        return Call(token.value, arguments, keywords, token.at)
-
-    def brackets(self, *items: Node) -> Node:
-        return _joined(",", items)
-
-    def superscript(self, base: Node, token: Token) -> Node:
-        exponent = token.value.translate(_SUPERSCRIPTS)
-        return Operation("^", (base, Number(decimal(exponent), exponent, token.at)), base.at)
-
-    def power(self, base: Node, exponent: Node) -> Node:
-        return _joined("^", (base, exponent))
-
-    def sign(self, token: Token, operand: Node) -> Node:
-        if token == "+":
-            return operand
-        return Operation("not" if token.type == "NOT" else "neg", (operand,), token.at)
-
-    def product(self, first: Node, *rest: Node | Token) -> Node:
-        factors, operator, divided = [first], None, False
-        for item in rest:
-            if isinstance(item, Token):
-                operator = item
-                continue
-            if operator is None and divided:
-                mend = "Write a/(b*c) or (a/b)*c."
-                raise Unreadable("it is unclear whether this factor is part of the divisor", item.at, mend)
-            divided = operator in ("/", "÷")
-            if divided:
-                factors = [_joined("/", (_joined("*", factors), item))]
-            else:
-                factors.append(item)
-            operator = None
-        return _joined("*", factors)
-
-    def sum(self, first: Node, *rest: Any) -> Node:
-        return _joined("+", [first, *map(self.sign, rest[::2], rest[1::2])])
-
-    def comparison(self, *items: Any) -> Node:
-        operators = (_COMPARISONS.get(token.value, token.value) for token in items[1::2])
-        return _joined("and", list(map(_joined, operators, pairwise(items[::2]))))
-
-    def all(self, *operands: Node) -> Node:
-        return _joined("and", operands)
-
-    def any(self, *operands: Node) -> Node:
-        return _joined("or", operands)
-
-    def arrow(self, *operands: Node) -> Node:
-        return _joined("->", operands)
-
-
-@cache
-def _grammar() -> Grammar:
-    return Grammar("plain", TreeBuilder())
+def _operation(operators: list[Token], operands: list[Node]) -> Node:
+    """The operators are of one kind, and stand between the operands."""
+    if (kind := operators[0].kind) == "sign":
+        terms = [signed(sign.text, term, sign.at) for sign, term in zip(operators, operands[1:])]
+        return joined("+", [operands[0], *terms])
+    if kind == "compare":
+        signs = [_COMPARISONS.get(token.text, token.text) for token in operators]
+        return joined("and", list(map(joined, signs, pairwise(operands))))
+    return joined("->" if kind == "arrow" else kind, operands)

@@ -15,7 +15,6 @@ TEXTS = [
     ("prism", "model", "module a x:[0..1]; [s] true->true; [] x<=1 -> 2:(x'=1)&(g'=!g)+1:true; endmodule"),
     ("prism", "model", 'system "a" (a||b)|[s,t]|c/{s}{s<-t} endsystem rewards [] x=0:1; g:.5; endrewards'),
     ("prism", "property", '"a": S=? [x>1 => !y ? 1:2] / R{"x"}=? [C<=t] - P=? [S U[1,2] func(min,1,2)=1];'),
-    ("plain", "start", 'not 2 a + b*(c-2)^-x/y² <= 3 || λμ -> "x y"'),
 ]
 
 
@@ -42,7 +41,7 @@ def parsed(grammar, start, text):
 
 @pytest.mark.parametrize(("name", "start", "text"), TEXTS)
 def test_damaged_texts_are_parsed_as_by_lark(name, start, text):
-    starts = ["model", "property"] if name == "prism" else ["start"]
+    starts = ["model", "property"]
     peer = lark.Lark.open(ROOT / f"derive/syntax/{name}.lark", parser="lalr", start=starts)
     grammar, rng, words = Grammar(name, Tuples(), *starts), random.Random(1), re.findall(r"\w+|.", text)
     assert parsed(grammar, start, text)
@@ -58,8 +57,8 @@ def test_damaged_texts_are_parsed_as_by_lark(name, start, text):
 
 def test_damaged_tables_are_built_anew(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "pycache_prefix", str(tmp_path))
-    expected = parsed(Grammar("plain", Tuples()), "start", "a + 1")
+    expected = parsed(Grammar("prism", Tuples(), "property"), "property", "a + 1")
     (kept,) = tmp_path.rglob("*.lalr")
     kept.write_bytes(kept.read_bytes()[:100])
-    assert parsed(Grammar("plain", Tuples()), "start", "a + 1") == expected
+    assert parsed(Grammar("prism", Tuples(), "property"), "property", "a + 1") == expected
     assert kept.stat().st_size > 100

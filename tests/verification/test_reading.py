@@ -12,8 +12,6 @@ from derive.algebra.polynomials import normal
 from derive.errors import DeriveError, InputError, LimitExceeded, Place
 from derive.model.measures import bind
 from derive.model.model import Parameter
-from derive.syntax.monomials import take_monomials
-from derive.syntax.plain import parse
 from derive.syntax.tree import Source
 from derive.verification.formula import read_formula
 
@@ -147,20 +145,6 @@ def test_points_at_what_it_cannot_read(marked, message):
 def test_a_capital_p_is_a_step_where_no_state_has_two_digits():
     model = model_of("cold_standby")
     assert read("P_{10}", model) is bind(model, "p(1, 0)")
-
-
-def test_a_long_polynomial_gets_the_parsers_own_tree():
-    terms = [f"{i + 2}*lambda**{i % 7}*t*s**2" for i in range(400)] + [
-        "t ** - s*t",
-        "t / - s*t",
-        "1e3*t*s",
-        "t",
-    ]
-    text = " - ".join(terms)
-    found, expected = parse(Source(text)), parse(Source(text.replace(" ", "\t")))
-    assert take_monomials(text)[1]
-    assert repr(found) == repr(expected)
-    assert read(f"N where N = {text}; D = 1") is read(text.replace(" ", ""))
 
 
 def test_parts_that_define_each_other():
