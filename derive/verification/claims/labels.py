@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cached_property
 
 from derive.errors import InputError, did_you_mean
 from derive.model.measures import bind
 from derive.model.model import StateModel, spelling_in
+from derive.records import record
 from derive.syntax.tree import Source
 
 _LABEL = re.compile(r"[A-Za-z0-9]{1,8}(,[A-Za-z0-9]{1,8}){0,5}")
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class _Relabelled(StateModel):
     subscripts: tuple[str, ...] = ()
 
