@@ -34,7 +34,7 @@ from derive.algebra.integrals.effort import counted
 from derive.algebra.polynomials import Ratio, coefficients_in, to_ratio
 from derive.algebra.real_roots import real_roots
 from derive.analyse.equation import Equation, Range
-from derive.analyse.scan import crossing, grid, scan
+from derive.analyse.scan import crossing, finite_range, grid, scan
 from derive.analyse.whole_steps import first_steps_past, scanned_steps
 from derive.engines.context import Context
 from derive.engines.planner import Planner
@@ -47,13 +47,9 @@ from derive.model.values import settable_name
 from derive.present.tidy import tidy, tidy_within
 from derive.solving.evaluation import evaluate
 
-# Both reach past any rate or time that a model in sensible units has.
-_FARTHEST = 1e9  # of a scan with no range given
-_DECADES_OF_TIME = 19
+_DECADES_OF_TIME = 19  # past any time that a model in sensible units has
 _THINNING = 4  # of a scan over competing clocks, whose values take ten times as long or more
-_BUDGET_BEFORE_SCANNING = (
-    30  # a judgement: a tenth of the usual budget, since a scan is there to fall back on
-)
+_BUDGET_BEFORE_SCANNING = 30  # a judgement: a tenth of the usual, since a scan is there to fall back on
 
 
 @dataclass(frozen=True)
@@ -185,9 +181,7 @@ def _is_monotone(equation: Equation) -> bool:
 
 
 def _scanned(equation: Equation) -> Cutoffs:
-    low, high = float(equation.low), float(equation.high)
-    low = low if low > -math.inf else min(-_FARTHEST, high * 1e3)
-    high = high if high < math.inf else max(_FARTHEST, low * 1e3)
+    low, high = finite_range(equation.low, equation.high)
     function, errors = equation.sample, equation.failures
     thinning = _THINNING if has_competing_clocks(equation.model) else 1
     with counted("A narrow --range takes fewer values."):
@@ -206,8 +200,7 @@ def _scanned(equation: Equation) -> Cutoffs:
 
 def _in_steps(equation: Equation) -> Cutoffs:
     """For a number of steps in discrete time."""
-    low, high = float(equation.low), min(float(equation.high), max(_FARTHEST, float(equation.low) * 1e3))
-    if not (steps := scanned_steps(low, high)):
+    if not (steps := scanned_steps(*finite_range(equation.low, equation.high))):
         raise InputError(f"the range of {equation.name} holds no whole number of steps")
     found = first_steps_past(lambda step: equation.difference(Fraction(step)), steps)
     method = "the first whole step at or past the target"

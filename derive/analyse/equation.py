@@ -25,6 +25,14 @@ Range = tuple[Fraction | float, Fraction | float]
 RANGES: dict[str, Range] = {"positive": (0, math.inf), "probability": (0, 1), "real": (-math.inf, math.inf)}
 
 
+def lowest_ratio(planner: Planner, measure: Expr) -> Ratio | None:
+    """None if it cannot be had. Numbers may still be, and if not, they say why."""
+    if holds_time(measure):
+        return None
+    closed = value_or_none(attempt(lambda: planner.lowest(planner.closed(measure))))
+    return to_ratio(closed) if closed and (is_held(closed) or isinstance(closed, Number)) else None
+
+
 class Equation:
     def __init__(
         self, model: StateModel, measure: Expr, target: Expr, name: str, within: Range | None
@@ -97,12 +105,8 @@ class Equation:
 
     def ratio(self, defaults: bool, context: Context | None = None) -> Ratio | None:
         """The measure less the target in lowest terms, if that can be had."""
-        if holds_time(self.gap):
-            return None
-        planner = Planner(with_defaults(self.model) if defaults else self.model, EXPANDED, context)
-        # After a failure numbers may still be had, and if not, they say why.
-        closed = value_or_none(attempt(lambda: planner.lowest(planner.closed(self.gap))))
-        return to_ratio(closed) if closed and (is_held(closed) or isinstance(closed, Number)) else None
+        model = with_defaults(self.model) if defaults else self.model
+        return lowest_ratio(Planner(model, EXPANDED, context), self.gap)
 
     def always_met(self) -> Refusal:
         return Refusal(f"the measure equals the target for every value of {self.name}")

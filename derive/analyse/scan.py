@@ -6,12 +6,15 @@ The function is sampled on a grid. More points go towards each edge of its domai
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from itertools import pairwise
 
 from derive import progress
 
 # A value; 0 where it cannot be told from 0; NaN where the function has none.
 Function = Callable[[float], float]
+
+FARTHEST = 1e9  # where an endless range is cut: past any rate or time in sensible units
 
 # The sizes of the grid are a judgement: each point is a numeric solve, and a few hundred take about a second.
 _PER_DECADE = 12
@@ -25,6 +28,17 @@ class _Gap(Exception):
     """The function has no value at a point inside a bracket."""
 
 
+def finite_range(low: Fraction | float, high: Fraction | float) -> tuple[float, float]:
+    """With each endless end cut, well past the other."""
+    first = float(low) if low > -math.inf else min(-FARTHEST, float(high) * 1e3)
+    return first, float(high) if high < math.inf else max(FARTHEST, first * 1e3)
+
+
+def near_zero(far: float) -> float:
+    """Where points in equal ratios begin, in a range from 0 to `far`."""
+    return min(far, 1) / 10.0**_DECADES_ABOVE_ZERO
+
+
 def grid(low: float, high: float, thinning: int = 1) -> list[float]:
     """Points that are close both in difference and in ratio; `thinning` times fewer for a costly function."""
     is_wide = max(-low, high) > 1000 * max(low, -high, 1)  # so that even points all lie in the last decades
@@ -32,7 +46,7 @@ def grid(low: float, high: float, thinning: int = 1) -> list[float]:
     points = {low + (high - low) * k / even for k in range(even)} | {high}
     for sign, near, far in ((1, low, high), (-1, -high, -low)):
         if far > 0:
-            near = near if near > 0 else min(far, 1) / 10**_DECADES_ABOVE_ZERO
+            near = near if near > 0 else near_zero(far)
             first, last = math.log10(near), math.log10(far)
             count = min(math.ceil((last - first) * _PER_DECADE / thinning), 100 * _PER_DECADE)
             points |= {sign * 10 ** (first + (last - first) * k / count) for k in range(1, count)}

@@ -144,10 +144,12 @@ class Model(Constructors, ChainMethods):
         """The model read again with those values that shape it, and the other values."""
         numbers = shaping_numbers(self._model, values or {}, VALUES)
         rest = {name: value for name, value in (values or {}).items() if name not in numbers}
-        numbers = {str(name): value for name, value in numbers.items()}
-        if not (numbers and self._reload):
-            return self, rest
-        return Model(self._reload(numbers), partial(_reloaded_with, self._reload, numbers), self._file), rest
+        return self._with_constants({str(name): value for name, value in numbers.items()}), rest
+
+    def _with_constants(self, numbers: dict[str, Any]) -> "Model":
+        if not (numbers and self._reload):  # a model that was not read from text has no constants
+            return self
+        return Model(self._reload(numbers), partial(_reloaded_with, self._reload, numbers), self._file)
 
     def with_clocks(self, distributions: Mapping[str, str]) -> "Model":
         """A copy in which some clocks have other distributions.

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from derive.analyse.whole_numbers import read_whole_numbers
 from derive.api.arguments import VALUES, Values
-from derive.api.model import Model, _reloaded_with
+from derive.api.model import Model
 from derive.errors import DeriveError, InputError, Place, did_you_mean
 from derive.model.model import StateModel, spelling_in
 
@@ -31,7 +31,9 @@ def variants(
     for (name, model), own in zip(given.items(), _shares(given, sizes, _constants, "constant", _CONSTANTS)):
         for numbers in product(*own.values()):
             label = "".join(f" {n}={x}" for n, x in zip(own, numbers) if len(own[n]) > 1)
-            found[name + label] = in_design(name + label, partial(_resized, model, dict(zip(own, numbers))))
+            found[name + label] = in_design(
+                name + label, partial(model._with_constants, dict(zip(own, numbers)))
+            )
             if len(found) > _MOST_DESIGNS:
                 raise InputError(f"a comparison takes at most {_MOST_DESIGNS} designs")
     if len(found) < 2:
@@ -76,12 +78,6 @@ def _shares(
         if not spelling_in(everything, name):
             raise InputError(f"no model has the {kind} '{name}'", place, did_you_mean(name, everything))
     return [{str(n): value for n, value in given.items() if spelling_in(names, str(n))} for names in known]
-
-
-def _resized(model: Model, numbers: dict[str, int]) -> Model:
-    if not numbers or not model._reload:  # a model that was not read from text has no constants
-        return model
-    return Model(model._reload(numbers), partial(_reloaded_with, model._reload, numbers), model._file)
 
 
 def _constants(model: StateModel) -> list[str]:

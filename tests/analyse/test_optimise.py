@@ -9,6 +9,7 @@ import pytest
 import sympy
 from scipy.integrate import quad
 from scipy.optimize import brentq
+from scipy.special import erf
 from support import TESTS, run
 
 import derive
@@ -171,3 +172,29 @@ def test_bad_input_is_named(tmp_path, arguments, cause):
     result = run("optimise", path, "-m", "availability", *arguments.split())
     assert result.exit_code == 2
     assert cause in result.stderr
+
+
+def test_a_lognormal_plan_against_a_weibull_life_meets_quadrature():
+    model = derive.loads("""
+parameters: [T]
+clocks: {life: "weibull(2, 10)", plan: "lognormal(log(T), 0.2)"}
+states: {Up: [up], Failed: [], Serviced: []}
+initial: Up
+transitions: [Up -> Failed: life, Up -> Serviced: plan, Failed -> Up: 1, Serviced -> Up: 5]
+""")
+
+    def down_for_each_hour_up(age):
+        nodes, weights = np.polynomial.hermite_e.hermegauss(60)
+        planned, weights = age * np.exp(0.2 * nodes) / 10, weights / weights.sum()
+        survived = weights @ np.exp(-(planned**2))
+        return (1 - survived + survived / 5) / (weights @ erf(planned) * 5 * math.sqrt(math.pi))
+
+    age = brentq(lambda x: down_for_each_hour_up(x + 1e-4) - down_for_each_hour_up(x - 1e-4), 1, 20)
+    best = derive.optimise(model, "availability", {"T": (1, 100)}, "max")
+    assert best.at["T"] == pytest.approx(age, rel=3e-7)
+    assert best.value == pytest.approx(1 / (1 + down_for_each_hour_up(age)), rel=1e-12)
+
+
+def test_a_narrow_peak_is_found_from_its_flank():
+    peaks = "exp(-(mu - 3)^2/50) + 2*exp(-(mu - 9.02)^2*3000)"
+    assert derive.optimise(unit, peaks, {"mu": (1, 10)}, "max").at["mu"] == pytest.approx(9.02, rel=1e-4)

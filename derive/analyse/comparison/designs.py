@@ -21,13 +21,13 @@ from derive.algebra.functions import is_general
 from derive.algebra.polynomials import is_held, normal, unfold
 from derive.algebra.signs import sign_of
 from derive.analyse.ordering import Reading
+from derive.analyse.rates import unsigned_rates
 from derive.engines.context import Context
 from derive.engines.outcomes import attempt, value_or_none
 from derive.engines.planner import Planner
 from derive.engines.routes import CLOSED, EXPANDED
 from derive.errors import DeriveError, Place
 from derive.model.dependence import clocks_in, names_in, through_ties, ties
-from derive.model.discrete import chances_of_staying
 from derive.model.measures import bind
 from derive.model.model import StateModel, spelling_in
 from derive.model.values import freed, with_clocks, with_numbers
@@ -99,9 +99,7 @@ class Design:
 
     @cached_property
     def _unsigned_rates(self) -> list[Expr]:
-        written = {edge.rate for edge in self.model.typical_transitions} | chances_of_staying(self.model)
-        rates = {substitute(rate, ties(self.general)) for rate in written}
-        return [rate for rate in rates if sign_of(rate, self.model.ranges) is None]
+        return list(unsigned_rates(self.model, ties(self.general)).values())
 
 
 def factors_in(expr: Expr) -> tuple[Expr, ...]:

@@ -14,8 +14,9 @@ from derive.algebra.balls import MissingValues
 from derive.algebra.expression import Expr, Undefined
 from derive.algebra.functions import is_general
 from derive.analyse.optimisation.formulas import Formulas
-from derive.analyse.optimisation.problem import FARTHEST, OVER, Found, Problem
+from derive.analyse.optimisation.problem import OVER, Found, Problem
 from derive.analyse.optimisation.roots import NotRational, by_roots
+from derive.analyse.scan import FARTHEST
 from derive.analyse.sweep import Reload
 from derive.bounds import enforce
 from derive.errors import DeriveError, InputError, Refusal

@@ -9,23 +9,20 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from derive.algebra.expression import Expr, substitute
-from derive.algebra.signs import sign_of
+from derive.algebra.expression import Expr
 from derive.analyse.equation import RANGES
 from derive.analyse.ordering import Reading
+from derive.analyse.rates import unsigned_rates
 from derive.analyse.sweep import read_range
 from derive.analyse.whole_numbers import read_whole_numbers
 from derive.errors import InputError, Place, located
 from derive.model.dependence import through_ties
-from derive.model.discrete import chances_of_staying
 from derive.model.measures import bind
 from derive.model.model import StateModel, spelling_in
 from derive.model.queries import names_in_times
 from derive.model.values import freed, is_shaping, settable_name, with_defaults, with_numbers
 
 OVER, SUBJECT_TO, MEASURE = Place("<parameter>"), Place("<subject_to>"), Place("<measure>")
-
-FARTHEST = 1e9  # where a search cuts an endless range: past any rate or time in sensible units
 
 _SIGNS = {"≥": ">=", "≤": "<=", "=>": ">=", "=<": "<=", "==": "="}
 _SIGN_OR_BRACKET = re.compile(r"->|= *\?|[<>=!]=|=[<>]|[<>=≤≥≠()\[\]{}]")
@@ -146,10 +143,7 @@ class Problem:
     @cached_property
     def conditions(self) -> list[Constraint]:
         """The constraints, and that no rate is negative, which a formula or generated code does not know."""
-        fixed = with_defaults(self.model).fixed
-        rates, ranges = {edge.rate for edge in self.model.typical_transitions}, self.model.ranges
-        rates |= chances_of_staying(self.model)
-        doubtful = sorted(str(rate) for rate in rates if sign_of(substitute(rate, fixed), ranges) is None)
+        doubtful = sorted(map(str, unsigned_rates(self.model, with_defaults(self.model).fixed)))
         return [*self.constraints, *(Constraint(rate, ">=", "0") for rate in doubtful)]
 
     def slack(self, constraint: Constraint) -> Expr:

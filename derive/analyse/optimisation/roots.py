@@ -8,17 +8,16 @@ import math
 from fractions import Fraction
 from itertools import pairwise
 
-from derive.algebra.expression import Expr, Number, Undefined, symbol
-from derive.algebra.polynomials import Polynomial, integer_coefficients, is_held, to_ratio
+from derive.algebra.expression import Expr, Undefined, symbol
+from derive.algebra.polynomials import Polynomial, integer_coefficients
 from derive.algebra.real_roots import real_roots
+from derive.analyse.equation import lowest_ratio
 from derive.analyse.optimisation.problem import Constraint, Found, Problem
 from derive.engines.context import Context
-from derive.engines.outcomes import attempt, value_or_none
 from derive.engines.planner import Planner
 from derive.engines.routes import EXPANDED
 from derive.errors import InputError, Refusal
 from derive.model.declarations import short
-from derive.model.queries import holds_time
 from derive.model.values import with_defaults
 
 _BUDGET = 10  # a judgement: a search is there to fall back on, and takes about as long as this much
@@ -109,14 +108,8 @@ def by_roots(problem: Problem) -> Found | None:
 
 
 def _curve(planner: Planner, measure: Expr, name: str) -> _Curve:
-    closed = (
-        None
-        if holds_time(measure)
-        else value_or_none(attempt(lambda: planner.lowest(planner.closed(measure))))
-    )
-    if not closed or not (is_held(closed) or isinstance(closed, Number)):
-        raise NotRational
-    if set((ratio := to_ratio(closed)).ring.generators) - {symbol(name)}:
+    ratio = lowest_ratio(planner, measure)
+    if ratio is None or set(ratio.ring.generators) - {symbol(name)}:
         raise NotRational
     return _Curve(ratio.numerator, ratio.denominator)
 

@@ -15,7 +15,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from derive import progress
-from derive.analyse.optimisation.problem import FARTHEST, Found, Numbers, Problem, Variable
+from derive.analyse.optimisation.problem import Found, Numbers, Problem, Variable
+from derive.analyse.scan import finite_range, near_zero
 from derive.emit.compiling import compile_by_name
 from derive.engines.outcomes import attempt, value_or_none
 from derive.errors import DeriveError, LimitExceeded, Refusal
@@ -31,10 +32,10 @@ _POINTS, _POINTS_UNCOMPILED = 256, 48  # for each variable
 _STARTS = 4
 _APART = 0.08  # of the range, between starts
 _MOST_TRANSITIONS_TO_COMPILE = 1500
-_DECADES_ABOVE_ZERO = 9
 _STEP = 2e-6  # of central differences: about the cube root of a double's precision
 _SPIKE = 1e-3  # of the measure's usual distance from its best; a smooth top changes by 1e-14 in such a step
 _ROUNDING = 1e-14
+_SAME = 1e-5  # of the range: two ends so near each other lie on one flat top
 _NEAR = 1e-7  # of the range: a point so near a bound or a constraint lies on it
 
 
@@ -51,25 +52,37 @@ class Search:
     def best(self) -> Found | None:
         """None if no feasible point is found."""
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            starts, best, failure = self._starts(), None, None
-            is_spike = False
+            costs = self.cost(self.points)
+            starts, best, failure = self._starts(costs), None, None
+            seen: list[Array] = []
             for done, start in enumerate(starts):
                 progress.report("searching", done, len(starts))
                 # The second round is scaled for where the first ended, which matters on a flat measure.
                 for point in (self._polished(self._polished(start)), start):
-                    point = self._climbed(point)
+                    if self._repeats(point, seen) or self._repeats(point := self._climbed(point), seen):
+                        continue
                     try:
                         found = self._checked(point)
                     except DeriveError as error:
                         found, failure = None, error
-                    if found and self.problem.is_better(found, best):
-                        best, is_spike = found, self._is_spike(point, found)
-        if best and is_spike:
-            where = ", ".join(f"{name} = {float(x):.6g}" for name, x in best.at.items())
-            raise Refusal(f"no optimum was found: {self.problem.measure} has a pole or a jump near {where}")
+                    if found:
+                        seen.append(point)
+                        if self.problem.is_better(found, best):
+                            best, winner = found, point
+            if best and self._is_spike(winner, best, costs):
+                where = ", ".join(f"{name} = {float(x):.6g}" for name, x in best.at.items())
+                cause = f"no optimum was found: {self.problem.measure} has a pole or a jump near {where}"
+                raise Refusal(cause)
         if not best and failure:
             raise failure
         return best
+
+    def _repeats(self, point: Array, seen: list[Array]) -> bool:
+        """Whether it is an optimum that is already known. To rank the two would take many digits."""
+        if not (near := [other for other in seen if np.abs(point - other).max() < _SAME]):
+            return False
+        cost, *others = self.cost(np.array([point, *near]))
+        return bool(cost + _ROUNDING * abs(cost) >= min(others))
 
     def _climbed(self, point: Array) -> Array:
         """A compass search with ever shorter steps, for a corner or a pole, at which SLSQP stalls."""
@@ -77,30 +90,36 @@ class Search:
         for step in 0.5 ** np.arange(6, 36) if self.is_compiled else ():
             near = np.clip(point + step * axes, 0, 1)
             costs = np.nan_to_num(self.cost(near), nan=np.inf)
+            if np.abs(costs - cost).max() < _ROUNDING * abs(cost):
+                break
             for constraint, slack in self.slacks.items():
                 costs = np.where((slack(near) >= 0) & (constraint.sign != "="), costs, np.inf)
             if costs.min() < cost - _ROUNDING * abs(cost):
                 point, cost = near[costs.argmin()], costs.min()
         return point
 
-    def _is_spike(self, point: Array, found: Found) -> bool:
+    def _is_spike(self, point: Array, found: Found, costs: Array) -> bool:
         """Whether a free coordinate can still be moved a very little way for a great change."""
         steps = np.diag((point > _NEAR) & (point < 1 - _NEAR)) * _NEAR * (not found.active)
         here, near = self.cost(point[None])[0], self.cost(np.vstack([point + steps, point - steps]))
-        spread = np.nanmedian(np.abs(self.cost(self.points) - here))
+        spread = np.nanmedian(np.abs(costs - here))
         return bool((np.abs(near - here) > _SPIKE * spread).any())
 
-    def _starts(self) -> list[Array]:
+    def _starts(self, costs: Array) -> list[Array]:
         """The best feasible points that lie apart; after them, those that come nearest to being feasible."""
-        costs, broken = self.cost(self.points), np.zeros(len(self.points))
+        broken = np.zeros(len(self.points))
         for constraint, slack in self.slacks.items():
             values = slack(self.points)
             excess = np.nan_to_num(
                 np.abs(values) if constraint.sign == "=" else np.maximum(-values, 0), nan=np.inf
             )
             broken += np.searchsorted(np.sort(excess), excess, "right") * (excess > 0)
+        order = [i for i in np.lexsort((costs, broken)) if not np.isnan(costs[i])]
+        if len(self.scales) == 1:  # a point with a better neighbour leads where that one does
+            place = {i: k for k, i in enumerate(order)}
+            order = [i for i in order if all(place[i] < place.get(j, math.inf) for j in (i - 1, i + 1))]
         starts: list[Array] = []
-        for point in self.points[[i for i in np.lexsort((costs, broken)) if not np.isnan(costs[i])]]:
+        for point in self.points[order]:
             if len(starts) < _STARTS and all(np.abs(point - other).max() > _APART for other in starts):
                 starts.append(point)
         return starts or [self.points[len(self.points) // 2]]
@@ -178,9 +197,8 @@ class Search:
 
 def _scale(variable: Variable) -> Function:
     """From 0..1 to the range. A range that holds 0 is even near 0, and goes in equal ratios further out."""
-    low = float(variable.low) if variable.low > -math.inf else min(-FARTHEST, float(variable.high) * 1e3)
-    high = float(variable.high) if variable.high < math.inf else max(FARTHEST, low * 1e3)
-    unit = low / 1e3 if low > 0 else min(max(high, -low), 1) / 10**_DECADES_ABOVE_ZERO
+    low, high = finite_range(variable.low, variable.high)
+    unit = low / 1e3 if low > 0 else near_zero(max(high, -low))
     first, last = math.asinh(low / unit), math.asinh(high / unit)
     if low > 0 or math.isinf(variable.high - variable.low):
         return lambda u: np.clip(unit * np.sinh(first + (last - first) * u), low, high)
