@@ -2,14 +2,14 @@
 
 Nodes are interned, so equal structure means the same object and common subexpressions are found for
 free. The constructors fold numbers and do nothing else. Graphs can be a million nodes deep, so every
-traversal goes through `walk` and none recurses.
+traversal goes through `walk` or `fold`, and none recurses.
 """
 
 import threading
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Generic, Self, TypeGuard, TypeVar
-from weakref import WeakValueDictionary
+from weakref import ref
 
 from derive.bounds import enforce
 from derive.errors import Refusal
@@ -158,8 +158,23 @@ class Infinity(Expr):
 
 Operand = Expr | int | Fraction
 
-_nodes: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
-_adding_node = threading.RLock()  # two threads must not each make their own copy of one node
+
+class _Entry(ref[Any]):
+    """A node in the table. A WeakValueDictionary takes three times as long to add one."""
+
+    __slots__ = ("identity",)
+    identity: Hashable
+
+
+_nodes: dict[Hashable, _Entry] = {}
+_changing = threading.RLock()  # two threads must not each make their own copy of one node
+
+
+def _forget(entry: _Entry, nodes: dict[Hashable, _Entry] = _nodes, lock: Any = _changing) -> None:
+    """The defaults outlast the module's names when Python exits."""
+    with lock:
+        if nodes.get(entry.identity) is entry:
+            del nodes[entry.identity]
 
 
 class Undefined(Refusal):
@@ -170,20 +185,30 @@ def interned(kind: type[Kind], args: tuple[Expr, ...], *fields: Any) -> Kind:
     """The one node of this kind with these arguments and fields. Nothing is folded."""
     # A Fraction is slow to hash.
     identity = fields[0].as_integer_ratio() if kind is Number else (kind, args, *fields)
-    made: Kind | None = _nodes.get(identity)
-    if made is None:
-        made = kind()
-        made.args = args
-        if fields:
-            for field, value in zip(kind.__slots__, fields):
-                setattr(made, field, value)
-        with _adding_node:
-            made = _nodes.setdefault(identity, made)
+    known = _nodes.get(identity)
+    made: Kind | None = known and known()
+    if made is not None:
+        return made
+    made = kind()
+    made.args = args
+    if fields:
+        for field, value in zip(kind.__slots__, fields):
+            setattr(made, field, value)
+    entry = _Entry(made, _forget)
+    entry.identity = identity
+    with _changing:
+        if (known := _nodes.setdefault(identity, entry)) is not entry:
+            other: Kind | None = known()
+            if other is not None:
+                return other
+            _nodes[identity] = entry
     return made
 
 
 def number(value: int | Fraction) -> Expr:
-    return interned(Number, (), value if type(value) is Fraction else Fraction(value))
+    known = _nodes.get((value, 1)) if type(value) is int else None
+    made: Expr | None = known and known()
+    return made or interned(Number, (), value if type(value) is Fraction else Fraction(value))
 
 
 def symbol(name: str) -> Expr:
@@ -212,6 +237,12 @@ INFINITY: Expr = interned(Infinity, ())
 _NEVER_FOLDED = frozenset({Symbol, Add, Div, Pow, Call, Named, Leaf})
 
 
+def _plain(value: Fraction) -> int | Fraction:
+    """Arithmetic on a Fraction is thirty times slower than on an int."""
+    top, bottom = value.as_integer_ratio()
+    return top if bottom == 1 else value
+
+
 def add(*operands: Operand) -> Expr:
     terms: list[Expr] = []
     constant: int | Fraction = 0
@@ -220,7 +251,8 @@ def add(*operands: Operand) -> Expr:
         if isinstance(operand, Expr) and not isinstance(operand, Number):
             terms.append(operand)
         elif operand is not ZERO:
-            constant += operand.value if isinstance(operand, Number) else operand
+            value = _plain(operand.value) if isinstance(operand, Number) else operand
+            constant = value if position is None else constant + value
             position = len(terms) if position is None else position
     if INFINITY in terms:
         return INFINITY
@@ -240,9 +272,9 @@ def mul(*operands: Operand) -> Expr:
         elif operand is ONE:
             continue
         elif isinstance(operand, Number):
-            constant *= operand.value
+            constant *= _plain(operand.value)
         elif isinstance(operand, Mul) and isinstance(operand.args[0], Number):
-            constant *= operand.args[0].value
+            constant *= _plain(operand.args[0].value)
             factors.extend(operand.args[1:])
         else:
             factors.append(operand)
@@ -323,19 +355,22 @@ def walk(roots: Iterable[Expr], stop: Callable[[Expr], bool] | None = None) -> l
     """Every node once, arguments first. Nodes for which `stop` holds are listed but not entered."""
     order: list[Expr] = []
     seen: set[Expr] = set()
-    stack: list[tuple[Expr | None, Iterator[Expr]]] = [(None, iter(roots))]
-    while stack:
-        for child in stack[-1][1]:
+    stack: list[tuple[Expr, Iterator[Expr]]] = []
+    current, pending = ZERO, iter(roots)
+    while True:
+        for child in pending:
             if child not in seen:
                 seen.add(child)
                 if child.args and not (stop and stop(child)):
-                    stack.append((child, iter(child.args)))
+                    stack.append((current, pending))
+                    current, pending = child, iter(child.args)
                     break
                 order.append(child)
         else:
-            if finished := stack.pop()[0]:
-                order.append(finished)
-    return order
+            if not stack:
+                return order
+            order.append(current)
+            current, pending = stack.pop()
 
 
 def fold(
@@ -343,10 +378,22 @@ def fold(
 ) -> list[T]:
     """Compute `visit(node, values of its arguments)` from the leaves up. Stopped nodes get no values."""
     values: dict[Expr, T] = {}
-    for current in walk(roots, stop):
-        entered = current.args and not (stop and stop(current))
-        values[current] = visit(current, [values[arg] for arg in current.args] if entered else [])
-    return [values[root] for root in roots]
+    value_of = values.__getitem__
+    stack: list[tuple[Expr, Iterator[Expr]]] = []
+    current, pending = ZERO, iter(roots)
+    while True:  # in the order of `walk`, in one pass
+        for child in pending:
+            if child not in values:
+                if child.args and not (stop and stop(child)):
+                    stack.append((current, pending))
+                    current, pending = child, iter(child.args)
+                    break
+                values[child] = visit(child, [])
+        else:
+            if not stack:
+                return [*map(value_of, roots)]
+            values[current] = visit(current, [*map(value_of, current.args)])
+            current, pending = stack.pop()
 
 
 def rebuild(original: Expr, args: Sequence[Expr]) -> Expr:
@@ -382,7 +429,14 @@ def replace(expr: Expr, replacements: Mapping[Kind, Expr]) -> Expr:
 
 
 def substitute(expr: Expr, values: Mapping[str, Operand]) -> Expr:
-    return replace(expr, {symbol(name): as_expr(value) for name, value in values.items()})
+    def visit(current: Expr, args: list[Expr]) -> Expr:
+        if args:
+            return rebuild(current, args)
+        return as_expr(values.get(current.name, current)) if isinstance(current, Symbol) else current
+
+    if not values:
+        return expr
+    return fold([expr], visit)[0] if expr.args else visit(expr, [])
 
 
 def meaning_of(expr: Expr) -> Expr:
@@ -402,7 +456,8 @@ def without_names(expr: Expr) -> Expr:
 
 
 def symbols_in(*roots: Expr) -> set[str]:
-    return {current.name for current in walk(roots) if isinstance(current, Symbol)}
+    nodes = roots if len(roots) == 1 and not roots[0].args else walk(roots)
+    return {current.name for current in nodes if isinstance(current, Symbol)}
 
 
 def depending_on(variable: Expr, order: Iterable[Expr]) -> set[Expr]:

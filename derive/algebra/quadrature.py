@@ -6,10 +6,12 @@ rule converges geometrically (Trefethen and Weideman, SIAM Review 56, 2014).
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
+from derive.algebra.precision import precision_now
 from derive.errors import Refusal
 
 _MOST_HALVINGS = 14
@@ -27,20 +29,20 @@ def integrate_transform(
 
     def exponent(u: Any) -> Any:
         u = u + turn
-        return log_density(u) + order * u - x * u.exp()
+        return log_density(u) + order * u - x * u.exp() if order else log_density(u) - x * u.exp()
 
     peak, width = _peak(lambda u: float(exponent(arb(u)).real), float(centre), min(1.0, float(spread)))
 
-    def integrand(v: Any) -> Any:
-        # u = peak + width*(v + 1 - exp(-v)) makes the slow left tail die doubly exponentially too.
-        decay = (-v / 4).exp()
-        return exponent(peak + width * (v + 1 - decay)).exp() * width * (1 + decay / 4)
+    def integrand(v: float) -> Any:
+        offset, slope = _node(v, precision)
+        return exponent(peak + width * offset).exp() * slope
 
-    tolerance = arb(2) ** -(ctx.prec - 16)
-    step = arb(1)
-    total = _sum_outward(integrand, arb(0), step, tolerance)
+    precision = precision_now()
+    tolerance = arb(2) ** -(precision - 16)
+    step = 1.0
+    total = width * _sum_outward(integrand, 0.0, step, tolerance)
     for _ in range(_MOST_HALVINGS):
-        between = _sum_outward(integrand, step / 2, step, tolerance)
+        between = width * _sum_outward(integrand, step / 2, step, tolerance)
         change = abs(total - between) * step
         total, step = total + between, step / 2
         # Each halving doubles the good digits, so the last change overstates the error by far.
@@ -48,6 +50,14 @@ def integrate_transform(
             error = arb(0, (abs(total * step) * tolerance * 256).upper())
             return (total * step + (acb(error, error) if isinstance(total, acb) else error)) * (-1) ** order
     raise Refusal("the integral for a clock's transform does not converge")
+
+
+@lru_cache(maxsize=16384)
+def _node(v: float, precision: int) -> tuple[Any, Any]:
+    """v + 1 - exp(-v/4) and its slope. With it the slow left tail dies doubly exponentially too."""
+    decay = arb(-v / 4).exp()
+    precision_now()  # a value at another precision must not be kept
+    return v + 1 - decay, 1 + decay / 4
 
 
 def _turn(x: Any, spread: float) -> Any:
@@ -71,11 +81,11 @@ def _peak(height: Callable[[float], float], start: float, width: float) -> tuple
     return arb(position), arb(width)
 
 
-def _sum_outward(integrand: Callable[[Any], Any], start: Any, step: Any, tolerance: Any) -> Any:
+def _sum_outward(integrand: Callable[[float], Any], start: float, step: float, tolerance: Any) -> Any:
     total = integrand(start)
-    largest = abs(total)
+    largest, negligible = abs(total), tolerance / 1024
     for way in (step, -step):
         position = start + way
-        while (size := abs(term := integrand(position))) > tolerance * largest / 1024:
+        while (size := abs(term := integrand(position))) > negligible * largest:
             total, largest, position = total + term, largest.max(size), position + way
     return total

@@ -71,7 +71,7 @@ def fitted(figure: Figure, dpi: int) -> Figure:
             (panel.yaxis, (0, 0.5), (-beside, 0)),
         ):
             inches = ScaledTranslation(shift[0] / dpi, shift[1] / dpi, figure.dpi_scale_trans)
-            axis.set_label_coords(*place, panel.transAxes + inches)
+            axis.set_label_coords(place[0], place[1], panel.transAxes + inches)
     return figure
 
 

@@ -21,6 +21,8 @@ from derive.syntax.tree import Name, Source
 
 def exact_number(value: Any) -> Fraction | None:
     """A Python or NumPy number as a fraction, where 0.1 is 1/10; None for anything else."""
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
+        return value
     if isinstance(value, Integral | Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     if not isinstance(value, Real | Decimal):
@@ -91,7 +93,9 @@ def with_values(model: StateModel, values: Mapping[Any, Any], place: Place | Non
     """The model with parameters fixed to numbers, or to formulas in the other parameters."""
     if not values:
         return model
-    names = declarations_of(model)
+    # Declaring takes longer than all else here, and numbers need no names.
+    is_plain = all(isinstance(value, Fraction | Number) for value in values.values())
+    names = Declarations() if is_plain else declarations_of(model)
     given: dict[str, Expr] = {}
     for written, value in values.items():
         name = settable_name(model, written, place)
