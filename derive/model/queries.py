@@ -1,8 +1,9 @@
 """The basic questions that can be asked of a model. A measure is an expression with these as leaves."""
 
 from dataclasses import replace
+from functools import cached_property
 from itertools import repeat
-from typing import TypeGuard
+from typing import Any, TypeGuard
 
 from derive.algebra.expression import ONE, ZERO, Expr, Leaf, meaning_of, symbols_in, walk
 from derive.model.model import Reward, StateModel
@@ -11,8 +12,26 @@ from derive.records import record
 States = frozenset[int]
 
 
+class Ones(tuple[tuple[int, Expr], ...]):
+    """A gain of 1 in each of some states. They may be a million, so the set and the hash are kept."""
+
+    states: States
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (tuple(self),)  # the hash is another in another process
+
+
 def time_in(states: States) -> Reward:
-    return Reward(tuple(zip(sorted(states), repeat(ONE))))
+    gains = Ones(zip(sorted(states), repeat(ONE)))
+    gains.states = states
+    return Reward(gains)
 
 
 def is_time_in(reward: Reward) -> bool:

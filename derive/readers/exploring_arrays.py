@@ -43,6 +43,7 @@ class ArraySearch:
     def run(self, fire: Callable[[int, Valuation], None]) -> tuple[Valuations, Transitions]:
         """`fire` is the usual way to leave one state, which words the error if there is one."""
         step, transitions = _BATCH, 0
+        _widen_the_heap()
         while self._done < self._numbers.count:
             progress.report("finding states", self._numbers.count, 0)
             table = self._table[:, self._done : min(self._done + step, self._numbers.count)]
@@ -73,11 +74,12 @@ class ArraySearch:
         for rule in self._rules:
             if not len(rows := whole.where(rule.applies)):
                 continue
-            batch = Batch(table, rows)
+            batch = whole.part(rows)
             labels, which = batch.values(rule.rate)
-            kinds = np.array([self._kind(rule, label) for label in labels], np.int32)[which]
-            if kinds.min() < 0:
-                batch, kinds = Batch(table, rows[kinds >= 0]), kinds[kinds >= 0]
+            distinct = [self._kind(rule, label) for label in labels]
+            kinds = np.array(distinct, np.int32).take(which)
+            if min(distinct) < 0:
+                batch, kinds = whole.part(rows[kinds >= 0]), kinds[kinds >= 0]
             if len(kinds):
                 found.append((batch.rows.astype(np.uint16), self._targets(rule, batch, codes), kinds))
         return [np.concatenate(column, axis=-1) for column in zip(*found)]
@@ -102,10 +104,21 @@ class ArraySearch:
         targets, new = self._numbers.of(codes.take(order, axis=1))
         if (count := self._numbers.count) > self._table.shape[1]:
             self._table = np.pad(self._table, ((0, 0), (0, count)))
-        for column, span, (word, stride) in zip(self._table, self._ranges, self._numbers.places):
-            column[known:count] = new[word] // stride % len(span) + span.start
-        self._edges.append((rows[order].astype(np.int32) + self._done, targets, kinds[order]))
+        for column, span, (word, _) in zip(self._table, self._ranges, self._numbers.places):
+            higher = new[word] // len(span)  # NumPy's remainder is many times slower than its quotient
+            column[known:count], new[word] = new[word] - higher * len(span) + span.start, higher
+        self._edges.append((rows.take(order).astype(np.int32) + self._done, targets, kinds.take(order)))
         return len(order)
+
+
+def _widen_the_heap() -> None:
+    """Page faults would take a tenth of the time. This touches no memory, and elsewhere it does nothing.
+
+    Once glibc has freed a block of nearly 32 MB, it serves smaller ones from a heap that it keeps (see
+    M_MMAP_THRESHOLD in mallopt(3)). NumPy asks for huge pages for the next two, and later arrays reuse those.
+    """
+    np.empty(31 * 2**20, np.uint8)
+    _ = [np.empty(30 * 2**20, np.uint8) for _ in range(2)]
 
 
 class _Numbers:
@@ -140,12 +153,12 @@ class _Numbers:
 
     def _by_slots(self, keys: Array, slots: Array) -> tuple[Array, Array]:
         """A slot holds a number plus 1. For a moment, that of a new key holds where the key first came."""
-        unknown = np.flatnonzero(slots[keys] == 0)
-        marks, fresh = (unknown - len(keys)).astype(np.int32), keys[unknown]
+        unknown = np.flatnonzero(slots.take(keys) == 0)
+        marks, fresh = (unknown - len(keys)).astype(np.int32), keys.take(unknown)
         np.minimum.at(slots, fresh, marks)
-        new = unknown[slots[fresh] == marks]
+        new = unknown.compress(slots.take(fresh) == marks)
         slots[keys[new]] = self.count + 1 + np.arange(len(new))
-        return slots[keys] - 1, new
+        return slots.take(keys) - 1, new
 
     def _by_dictionary(self, codes: Array) -> tuple[Array, Array]:
         keys = codes[0] if self._words == 1 else codes.T.copy().view(f"V{8 * self._words}")[:, 0]

@@ -14,6 +14,7 @@ import numpy as np
 from derive.algebra import balls
 from derive.algebra.balls import Ball
 from derive.bounds import limit
+from derive.engines.large.products import Product
 from derive.engines.large.rates import FLOOR, ROUNDING, Array, Rates
 from derive.engines.large.stationary import stationary
 from derive.errors import LimitExceeded
@@ -22,8 +23,8 @@ from derive.progress import Listener
 _TERMS = 20  # of the series for one short step, in which half a jump is expected at most
 # Work, in operations of a dense product, from timings. The default limit then allows a minute or two.
 _PER_OPERATION, _PER_EDGE, _PER_STEP = 400_000, 20, 300_000
-# SciPy multiplies three times as fast as NumPy, which pays for its import after so many products.
-_WORTH_SCIPY, _USUAL_STEPS = 8e7, 300
+# SciPy multiplies twice as fast as NumPy, which pays for its import after so many products.
+_WORTH_SCIPY, _USUAL_STEPS = 4e8, 300
 _STEPS_AT_ONCE = 16
 _SAME_SHAPE = 2.0**-48  # how far the states' factors from one step to the next differ by rounding alone
 _SQUARING_ERROR = 2.0**-42
@@ -39,8 +40,10 @@ class Course:
         moving = rates.moving
         # States that are never left need no steps: it is enough to know what flows there, and its reward.
         marks = [*(self._columns * ~moving), ~moving]
-        lost = [rates.by_source(rates.values * mark[rates.targets]) for mark in marks]
-        self._probes = np.array([*self._columns, *lost, moving])[:, moving]
+        ending = rates.keeping(~moving.take(rates.targets))
+        lost = [ending.by_source(ending.values * mark.take(ending.targets)) for mark in marks]
+        self._probes = np.array([*self._columns, *lost, moving]).compress(moving, axis=1)
+        self._used = (used := self._probes.any(axis=1)), self._probes[used]
         self._vector = start[moving]
         self._seen = [self._probes @ self._vector]
         self._last = math.inf if moving.any() else 0  # the step after which no more are needed
@@ -86,14 +89,16 @@ class Course:
             rarity = wanted + 4
 
     def _advance(self, steps: int, report: Listener) -> None:
+        used, probes = self._used
         while len(self._seen) <= min(steps, self._last):
             report("stepping through time", len(self._seen), steps)
             likely = max(min(steps, _USUAL_STEPS), len(self._seen))
             is_long = likely * len(self._jump.values) > _WORTH_SCIPY
-            product = self._fast_product if is_long else self._jump.inflows.of
-            for _ in range(_STEPS_AT_ONCE):
+            product = self._fast_product if is_long else self._product
+            for seen in np.zeros((_STEPS_AT_ONCE, len(used))):
                 before, self._vector = self._vector, product(self._vector)
-                self._seen.append(self._probes @ self._vector)
+                seen[used] = probes @ self._vector
+                self._seen.append(seen)
             sound = np.maximum(before, self._vector) > FLOOR
             factors = before[sound] / np.maximum(self._vector[sound], FLOOR * ROUNDING)
             if self._last == math.inf and len(factors) and np.ptp(factors) < _SAME_SHAPE:
@@ -105,12 +110,16 @@ class Course:
     def _jump(self) -> Rates:
         """The chances of one step among the states that can be left. Only its inflows are used."""
         rates, moving = self._rates, self._rates.moving
-        inner, numbers = rates.keeping(moving[rates.targets]), np.cumsum(moving, dtype=np.int32) - 1
+        inner, numbers = rates.keeping(moving.take(rates.targets)), np.cumsum(moving, dtype=np.int32) - 1
         sources, targets = (
-            np.append(numbers[ends], numbers[moving]) for ends in (inner.sources, inner.targets)
+            np.append(numbers.take(ends), numbers[moving]) for ends in (inner.sources, inner.targets)
         )
         chances = np.append(inner.values, self._pace - rates.exits[moving]) / self._pace
         return Rates(int(moving.sum()), sources, targets, chances)
+
+    @cached_property
+    def _product(self) -> Product:
+        return Product(self._jump.inflows)
 
     @cached_property
     def _fast_product(self) -> Callable[[Array], Array]:

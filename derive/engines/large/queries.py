@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from operator import itemgetter
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -23,7 +24,7 @@ from derive.engines.reduction import endless_total
 from derive.errors import InputError
 from derive.model.arrays.tables import Transitions, mask_of
 from derive.model.model import Reward, StateModel, Transition
-from derive.model.queries import AtTime, LongRun, Reach, States, Total
+from derive.model.queries import AtTime, LongRun, Ones, Reach, States, Total
 from derive.records import record
 
 _MOST_PRODUCTS_IN_BALLS, _MOST_STATES_IN_BALLS_IN_TIME = 1e8, 500  # about what the default limits allow
@@ -88,9 +89,10 @@ class LargeModel:
     def _problem(self, stop: States, rewards: Sequence[Reward], *sets: States) -> _Problem:
         """Each reward gives two columns, for its gains and its costs. Each set gives one, after those."""
         edges, going = self._edges, ~mask_of(stop, self._size)
-        rates = Rates(self._size, edges.sources, edges.targets, self._speeds[edges.kinds])
-        rates = rates.keeping((rates.values != 0) & (edges.sources != edges.targets) & going[edges.sources])
-        rates = rates.in_order()
+        rates = Rates(self._size, edges.sources, edges.targets, edges.kinds)
+        rates = rates.keeping((edges.sources != edges.targets) & going.take(edges.sources))
+        rates = replace(rates, values=self._speeds.take(rates.values))
+        rates = rates.keeping(rates.values != 0).in_order()
         reached = rates.reached_from(self._start > 0)
         if np.isnan(self._speeds).any():
             used = np.unique(edges.kinds[(reached & going)[edges.sources]]).tolist()
@@ -118,6 +120,8 @@ class LargeModel:
         ]
 
     def _amounts(self, pairs: Sequence[tuple[int, Expr]]) -> tuple[Array, Array]:
+        if isinstance(pairs, Ones):
+            return np.flatnonzero(mask_of(pairs.states, self._size)), np.ones(len(pairs))
         distinct = list(dict.fromkeys(map(itemgetter(1), pairs)))
         value = dict(
             zip(distinct, _doubles([substitute(each, self._model.fixed) for each in distinct]).tolist())

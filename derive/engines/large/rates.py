@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from derive.engines.large.products import Inflows
 from derive.model.arrays.tables import reached
 from derive.records import record
 
@@ -13,28 +14,6 @@ Array = Any
 
 ROUNDING = 2.0**-53
 FLOOR = 1e-280  # below this, underflow may have cost a number its digits
-
-
-class Inflows(NamedTuple):
-    """The edges in the order of their targets. Those into state j are from `starts[j]` to `starts[j + 1]`."""
-
-    starts: Array
-    sources: Array
-    values: Array
-
-    def of(self, weights: Array) -> Array:
-        """The flow into each state, all of which must have an edge. NumPy adds it up pairwise."""
-        flows = weights.take(self.sources)
-        flows *= self.values
-        return np.add.reduceat(flows, self.starts[:-1])
-
-    def matrix(self) -> Any:
-        from scipy.sparse import csr_array
-
-        size = len(self.starts) - 1
-        return csr_array(
-            (self.values, self.sources.astype(np.int32), self.starts.astype(np.int32)), (size, size)
-        )
 
 
 @record(eq=False)
@@ -106,8 +85,8 @@ class Rates:
 
     def merged(self, numbers: Array, speakers: Array) -> "Rates":
         """States are renumbered, and only those in the mask `speakers` keep their edges, loops apart."""
-        kept, numbers = self.keeping(speakers[self.sources]), numbers.astype(np.int32)
-        sources, targets = numbers[kept.sources], numbers[kept.targets]
+        kept, numbers = self.keeping(speakers.take(self.sources)), numbers.astype(np.int32)
+        sources, targets = numbers.take(kept.sources), numbers.take(kept.targets)
         return Rates(int(numbers.max()) + 1, sources, targets, kept.values).keeping(sources != targets)
 
     def among(self, states: Array) -> "Rates":

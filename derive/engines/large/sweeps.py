@@ -10,13 +10,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from derive.engines.large.products import MOST_ROUNDINGS, Product
 from derive.engines.large.rates import FLOOR, ROUNDING, Array, Rates
 from derive.progress import Listener
 
 _SETTLED = 2.0**-47  # a relative change that is little more than rounding
 _CHECK_EVERY = 4
 _NEAR_UNDERFLOW = 1e-200
-_PAIRWISE_ROUNDINGS = 40  # at most, in a sum by NumPy: 16 in a row, and then one for each doubling
 
 
 class Sweeps:
@@ -38,6 +38,7 @@ class Sweeps:
         return np.ldexp(self.weights, self.exponents - self.exponents.max())
 
     def _first_sweep(self) -> Array:
+        self._products = [Product(self._inflows.between(a, b)) for a, b in self._spans]
         weights = np.append(1.0, np.zeros(self._rates.size - 1))
         self._sweep(weights, fixed=0)
         return weights
@@ -78,10 +79,8 @@ class Sweeps:
         """A bound on the error of each weight, or None if so many sweeps find none."""
         rates, weights = self._rates, self.weights
         flows = weights * rates.exits
-        roundings = sum(
-            np.minimum(np.diff(s), _PAIRWISE_ROUNDINGS) for s in (rates.starts, rates.inflows.starts)
-        )
-        residuals = abs(self._inflows.of(weights) - flows) + (roundings + 4) * ROUNDING * flows
+        roundings = sum(np.minimum(np.diff(s), MOST_ROUNDINGS) for s in (rates.starts, rates.inflows.starts))
+        residuals = abs(self._flows_from(weights) - flows) + (roundings + 4) * ROUNDING * flows
         residuals += FLOOR * rates.exits
         # One that is far below its neighbours' would be lost in the rounding of the check below.
         residuals = np.maximum(residuals, flows * (residuals / flows)[weights > 1e20 * FLOOR].max() / 1024)
@@ -90,19 +89,19 @@ class Sweeps:
             self._report("bounding the error", done, 0)
             for _ in range(_CHECK_EVERY):
                 self._sweep(errors, busiest, residuals)
-            surplus = errors * rates.exits * (1 - 2.0**-44) - self._inflows.of(errors)
+            surplus = errors * rates.exits * (1 - 2.0**-44) - self._flows_from(errors)
             surplus[busiest] = np.inf
             if (share := (surplus / residuals).min()) > 0.5:
                 return errors / share
         return None
 
+    def _flows_from(self, vector: Array) -> Array:
+        return np.concatenate([product(vector) for product in self._products])
+
     def _sweep(self, vector: Array, fixed: int | None = None, supply: Array = None) -> None:
         held = None if fixed is None else vector[fixed]
-        starts, sources, values = self._inflows
-        for a, b in self._spans:
-            flows = vector.take(sources[starts[a] : starts[b]])
-            flows *= values[starts[a] : starts[b]]
-            inflows = np.add.reduceat(flows, starts[a:b] - starts[a])
+        for (a, b), product in zip(self._spans, self._products):
+            inflows = product(vector)
             vector[a:b] = (inflows if supply is None else inflows + supply[a:b]) / self._rates.exits[a:b]
             if fixed is not None:
                 vector[fixed] = held

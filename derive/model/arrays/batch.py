@@ -59,11 +59,18 @@ class Batch:
         self._table, self._by_index, self._is_all = table, by_index, rows is None
         self.rows = np.arange(table.shape[1]) if rows is None else rows
         self._variables: dict[int, _Whole] = {}
+        self._all: Batch | None = None
+
+    def part(self, rows: Array) -> "Batch":
+        """Some rows of a batch that has them all. It shares the bounds of the variables."""
+        part = Batch(self._table, rows, self._by_index)
+        part._all = self
+        return part
 
     def where(self, condition: Compiled) -> Array:
         """The rows in which the condition holds."""
         if whole := self._whole(condition):
-            return self.rows[np.flatnonzero(self._spread(whole.values))]
+            return self.rows.compress(self._spread(whole.values))
         values, which = self.values(condition)
         return self.rows[np.array(values, bool)[which]]
 
@@ -72,14 +79,14 @@ class Batch:
         keys = [key for key in self._keys(formula) if np.ndim(key)]
         count = len(self.rows)
         examples, which = classes_of(keys, count) if keys else ([0], np.zeros(count, np.int8))
-        rows = self.rows[examples]
-        states = rows.tolist() if self._by_index else map(tuple, self._table[:, rows].T.tolist())
+        rows = self.rows.take(examples)
+        states = rows.tolist() if self._by_index else map(tuple, self._table.take(rows, axis=1).T.tolist())
         return [formula(state) for state in states], which
 
     def integers(self, formula: Compiled) -> Array | None:
-        """The values, or None if one is not a whole number of 64 bits."""
+        """The values, or one for all states. None if one is not a whole number of 64 bits."""
         if whole := self._whole(formula):
-            return self._spread(whole.values).astype(np.int64)
+            return np.asarray(whole.values, np.int64)
         values, which = self.values(formula)
         is_whole = all(isinstance(value, int) and abs(value) <= LARGEST for value in values)
         return np.array(values, np.int64)[which] if is_whole else None
@@ -92,8 +99,12 @@ class Batch:
 
     def _variable(self, position: int) -> _Whole:
         if position not in self._variables:
-            values = self._table[position] if self._is_all else self._table[position].take(self.rows)
-            self._variables[position] = _Whole(values, int(values.min()), int(values.max()))
+            if self._all:
+                whole = self._all._variable(position)
+                self._variables[position] = whole._replace(values=whole.values.take(self.rows))
+            else:
+                values = self._table[position] if self._is_all else self._table[position].take(self.rows)
+                self._variables[position] = _Whole(values, int(values.min()), int(values.max()))
         return self._variables[position]
 
     def _keys(self, formula: Compiled) -> Iterator[Array]:
@@ -110,11 +121,13 @@ class Batch:
     def _whole(self, formula: Compiled) -> _Whole | None:
         """The values, if NumPy can compute them with no rounding, overflow or error."""
         operator, parts = parts_of(formula)
+        if operator == "variable":
+            return self._variable(parts[0])
+        if operator == "same":
+            return self._whole(parts[0])
         if operator == "constant":
             is_whole = isinstance(parts[0], int) and abs(parts[0]) < LARGEST
             return _Whole(*[int(parts[0])] * 3) if is_whole else None
-        if operator == "variable":
-            return self._variable(parts[0])
         if operator == "member":
             members = np.zeros(self._table.shape[1], bool)
             members[np.fromiter(parts[0], np.intp, len(parts[0]))] = True
@@ -171,5 +184,4 @@ _OPERATIONS: dict[str, Callable[[list[_Whole]], _Whole | None]] = {
     "or": lambda parts: _Whole(reduce(np.logical_or, (part.values for part in parts)), 0, 1),
     "not": lambda parts: _Whole(np.logical_not(parts[0].values), 0, 1),
     "truth": lambda parts: parts[0] if parts[0].low >= 0 and parts[0].high <= 1 else None,
-    "same": lambda parts: parts[0],
 }

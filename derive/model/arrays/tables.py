@@ -165,11 +165,13 @@ def mask_of(states: frozenset[int], size: int) -> Array:
 def reached(sources: Array, targets: Array, starts: Array) -> Array:
     """Which states the edges lead to from those in the mask `starts`, these included."""
     # States are numbered as they were found, so nearly always each has an edge from an earlier one.
-    fed, entered = starts.copy(), starts.copy()
-    fed[targets[sources < targets]] = True
-    entered[targets] = True
-    if fed[sources].all():
-        return entered
+    fed = starts.copy()
+    fed.put(targets.compress(sources < targets), True)
+    if fed.all():
+        return fed
+    if fed.take(sources).all():
+        fed.put(targets, True)
+        return fed
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order
 
