@@ -10,7 +10,7 @@ LINE = "\n"  # a new line or a wide gap, which may or may not end a formula
 DISPLAY = "$"  # the start or end of a display
 PROSE = "…"  # a line of \text whose brackets do not pair, which can only be part of a long label
 # Words between statements: those that lead to a definition, those that lead to a condition, and the rest.
-EXPLAINING = ("where", "with", "here")
+EXPLAINING = ("where", "with", "here", "wherein", "inwhich")
 SUPPOSING = ("when", "if", "for", "forall", "as", "assuming", "provided", "given")
 WORDS = (*EXPLAINING, *SUPPOSING, "and", "since", "let", "so", "then", "thus", "hence", "therefore")
 EQUATION_NUMBER = re.compile(r"[(\[](?:[A-Z][-.]?)?[1-9][0-9]{0,2}(?:[-.][0-9]{1,3})*[a-z]?'?[)\]]$")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from derive.bounds import enforce
@@ -19,9 +20,12 @@ class Lexeme(NamedTuple):
     spaced: bool = False  # whether space stands before it
 
 
+RAISED = "⁰¹²³⁴-⁹⁺⁻⁽⁾ⁱⁿʰʲʳʷʸˡˢˣᴬ-ᵡᶜᶠᶻᶿ"
+# Unicode has no raised λ or μ, so e⁻²λᵗ is the nearest that it comes to e^{-2λt}.
+_DECAY = r"(?<=[eⅇ])⁻(?:⁽[^⁽⁾\n]{1,40}⁾|[^\Wᵗ]|\.){1,20}ᵗ"
 _LEXEME = re.compile(
     r"(?P<space>\# [^\n]*|[^\S\n]+|[\u200b\u2061\u2062\ufeff])|(?P<comment>(?<![^_^][0-9])(?<!^[0-9])%[^\n]*)"
-    r"|(?P<low>[₀-₉]+)|(?P<high>⁻?[⁰¹²³⁴-⁹]+)"
+    rf"|(?P<low>[₀-₋ₐ-ₜᵢ-ᵪⱼ]+)|(?P<high>{_DECAY}|[{RAISED}]+)|(?P<vulgar>[¼-¾⅐-⅞])"
     r"|\\(?:operatorname|tag|[hv]space|newcommand|DeclareMathOperator)\*|\\[A-Za-z]+|\\."
     r"|(?P<accented>\w\ ?[\u0302-\u0305]|[ĝĜḡḠĥĤ])|\{,\}|[:=<>~]=|(?<=\ )!=(?=\ )|<<|>>|->|.",
     re.DOTALL,
@@ -112,14 +116,24 @@ def characters(source: Source, pattern: re.Pattern[str] = _LEXEME) -> Iterator[L
             yield from (Lexeme(part, *match.span(), spaced) for part in parts)
             spaced = False
             continue
-        if text not in _STANDARD:
-            text = unicodedata.normalize("NFKC", text).replace("−", "-")
-        if match.lastgroup:
-            texts = ["_" if match.lastgroup == "low" else "^", "{", *text, "}"]
-        else:
-            texts = [f"\\{GREEK[text]}" if text in GREEK else _STANDARD.get(text, text)]
-        yield from (Lexeme(part, match.start(), match.end(), spaced) for part in texts)
+        for part in _spelled_out(text, match.lastgroup):
+            yield Lexeme(part, *match.span(), spaced and not (match.lastgroup and part.isalnum()))
         spaced = False
+
+
+def _spelled_out(text: str, kind: str | None) -> list[str]:
+    """The lexemes of a character beyond ASCII, of a run of lowered or raised ones, or of one such as ½."""
+    if kind == "vulgar":
+        top, bottom = unicodedata.normalize("NFKC", text).split("⁄")
+        return [r"\frac", "{", *top, "}", "{", *bottom, "}"]
+    if kind:
+        runs = re.findall("[₀-₉]+|." if kind == "high" else ".", text)
+        kinds = ["low" if kind == "high" and "₀" <= run[0] <= "₉" else None for run in runs]
+        inside = chain.from_iterable(map(_spelled_out, runs, kinds))
+        return ["_" if kind == "low" else "^", "{", *inside, "}"]
+    if text not in _STANDARD:
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    return [f"\\{GREEK[text]}" if text in GREEK else _STANDARD.get(text, text)]
 
 
 def take_bracketed(pending: list[Lexeme]) -> list[Lexeme]:

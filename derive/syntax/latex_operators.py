@@ -1,7 +1,7 @@
 """The tokens of LaTeX's commands: fractions, roots, sums, calculus and Laplace transforms."""
 
 import re
-from itertools import pairwise
+from itertools import accumulate, pairwise, takewhile
 
 from derive.syntax.latex_lexemes import Lexeme, take_argument, take_bracketed
 from derive.syntax.latex_remarks import CLOSERS, OPENERS, outermost
@@ -27,9 +27,9 @@ class Tokenizer(SymbolTokenizer):
                 self._emit("_POWER", "^", lexeme.at)
                 self._group(script, lexeme.at)
             case "|" if len(pending) > 1 and pending[-2].text == "_":
-                self._emit("AT", "|", pending.pop().at)
-                script = take_script(pending, pending.pop(), source)
-                self._group([x._replace(text="=") if x.text == r"\to" else x for x in script], lexeme.at)
+                self._point(pending.pop(), pending)
+            case "_" if self._follows_only_bracket():
+                self._point(lexeme, pending)
             case r"\frac" if self._derivative(pending):
                 pass
             case r"\frac" | r"\binom":
@@ -52,6 +52,18 @@ class Tokenizer(SymbolTokenizer):
             case _:
                 return False
         return True
+
+    def _point(self, bar: Lexeme, pending: list[Lexeme]) -> None:
+        self._emit("AT", bar.text, bar.at)
+        script = take_script(pending, pending.pop(), self.source)
+        self._group([x._replace(text="=") if x.text == r"\to" else x for x in script], bar.at)
+
+    def _follows_only_bracket(self) -> bool:
+        """Whether a bracket has just closed, with no s or t before it that _{s=0} might be meant to spare."""
+        levels = accumulate((token.type == "_CLOSE") - (token.type == "OPEN") for token in self.tokens[::-1])
+        inside = len(list(takewhile(bool, levels)))
+        before = self.tokens[: -inside - 1]
+        return inside > 0 and not any(token.type == "SYMBOL" and token in ("s", "t") for token in before)
 
     def _derivative(self, pending: list[Lexeme]) -> bool:
         r"""\frac{d}{ds} before a product, or \frac{df}{ds}; also with \partial."""

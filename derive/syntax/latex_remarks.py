@@ -12,9 +12,12 @@ OPENERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
 OPENERS |= {r"\lvert": r"\rvert", r"\lfloor": r"\rfloor", r"\lceil": r"\rceil"}
 CLOSERS = frozenset(OPENERS.values())
 
-_WORD = re.compile(rf"(?<!\w)(for all|{'|'.join(f'[{w[0]}{w[0].upper()}]{w[1:]}' for w in WORDS)})(?!\w)")
+_WORD = re.compile(
+    rf"(?<!\w)(for all|in which|{'|'.join(f'[{w[0]}{w[0].upper()}]{w[1:]}' for w in WORDS)})(?!\w)"
+)
 _TIME = r"hour|hr|h|day|year|yr|month|week|minute|min|second|sec|s|cycle|timeunit|unit(?:s?of)?time|unit"
 _UNIT = re.compile(rf"[(\[]?(?:in|(?:failures|repairs|1)?(?:per|/))?({_TIME})s?(?:\^-1)?[)\]]?")
+_NUMBER = r"[0-9.]+((cdot|\*)10\^-?[0-9]+)?"
 _LEADERS = (r"\dots", ".", "-", "_")  # that lead the eye to an equation number; dashes only in a row
 _LONGEST_REMARK = 24  # lexemes
 _LONGEST_CONDITION = 40
@@ -82,7 +85,7 @@ class Remarks:
             return False
         unit = match[1]
         is_upright = any(lexeme.text == f"{unit} " for lexeme in lexemes)
-        if len(unit) == 1 and not (is_upright or re.fullmatch(r"[0-9.]+", before) or "per" in text):
+        if len(unit) == 1 and not (is_upright or re.fullmatch(_NUMBER, before) or "per" in text):
             return False
         if (self.knows(unit) or self.knows(f"{unit}s")) and not (is_upright and unit == "s"):
             return False

@@ -18,7 +18,8 @@ from derive.syntax.tree import Source
 EQUALS, ABOUT = "=", r"\approx"
 INEQUALITIES = (">", "<", r"\ge", r"\le", r"\ne")
 SMALLNESS = (r"\ll", r"\gg", r"\to")
-RELATIONS = frozenset({EQUALS, ABOUT, *INEQUALITIES, *SMALLNESS})
+_TENDS = r"\xrightarrow"
+RELATIONS = frozenset({EQUALS, ABOUT, _TENDS, *INEQUALITIES, *SMALLNESS})
 _OPERATORS = frozenset({"+", "-", "*", "/", r"\cdot", "^", "_", r"\over"})
 _BREAKS = frozenset({LINE, DISPLAY})
 _SEPARATORS = _BREAKS | {",", ";", r"\Rightarrow", *WORDS}
@@ -76,7 +77,28 @@ def statements(lexemes: list[Lexeme], source: Source, knows: Callable[[str], boo
             explains = not piece.marks.isdisjoint(EXPLAINING) or (goes_on and found[-1].explains)
             supposes = not piece.marks.isdisjoint(SUPPOSING) or (goes_on and found[-1].supposes)
             found.append(Statement([piece.lexemes], [], explains, supposes))
-    return _with_both_signs(found)
+    return _with_both_signs([part for statement in found for part in _with_limits(statement, source)])
+
+
+def _with_limits(statement: Statement, source: Source) -> Iterator[Statement]:
+    r"""a = b \xrightarrow{t \to \infty} c is a = b, and then \lim_{t \to \infty} (b) = c."""
+    while _TENDS in statement.relations:
+        cut = statement.relations.index(_TENDS)
+        term, after, *rest = statement.sides[cut:]
+        end = next(
+            (i for i, one in enumerate(after) if one.text == {"{": "}", "[": "]"}.get(after[0].text)), 0
+        )
+        if r"\to" not in (one.text for one in after[:end]) or not after[end + 1 :]:
+            raise source.error(
+                "the arrow needs a point and a limit", after[0].at, rf"Write {_TENDS}{{t \to 0}} 1."
+            )
+        if cut:
+            yield replace(statement, sides=statement.sides[: cut + 1], relations=statement.relations[:cut])
+        *start, close, opening = (term[0]._replace(text=text) for text in (r"\lim", "_", "{", "}", "("))
+        limit = [*start, *after[1:end], close, opening, *term, term[-1]._replace(text=")")]
+        sides, relations = [limit, after[end + 1 :], *rest], [EQUALS, *statement.relations[cut + 1 :]]
+        statement = replace(statement, sides=sides, relations=relations)
+    yield statement
 
 
 def _with_both_signs(found: list[Statement]) -> list[Statement]:

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 
 from derive.syntax.latex_lexemes import Lexeme, take_argument
 from derive.syntax.names import GREEK
+from derive.syntax.spelled_calls import HYPERBOLIC
 from derive.syntax.tree import Source
 
 _VARIANTS = ("varepsilon", "vartheta", "varphi", "varrho", "varsigma", "varpi")
-_FUNCTIONS = ("exp", "ln", "log", "sin", "cos", "min", "max")
+_FUNCTIONS = ("exp", "ln", "log", "sin", "cos", "min", "max", *HYPERBOLIC)
 _LETTERS = {f"\\{name}" for name in (*GREEK.values(), *_VARIANTS, *_FUNCTIONS, "ell", "infty")}
 _ACCENTS = {f"\\{name}" for name in ("bar", "hat", "tilde", "dot", "ddot", "vec", "check")}
 _ACCENTS |= {r"\mathbf", r"\mathsf", r"\mathcal", r"\mathbb"}

@@ -9,8 +9,9 @@ from typing import Protocol
 from derive.bounds import enforce
 from derive.syntax.latex_lexemes import Lexeme, take_argument, take_bracketed
 from derive.syntax.latex_remarks import CLOSERS, OPENERS
-from derive.syntax.latex_symbols import Symbol, flat, is_letter, take_scripts, take_symbol
+from derive.syntax.latex_symbols import Symbol, flat, is_letter, is_symbolic, take_scripts, take_symbol
 from derive.syntax.parsers import Token
+from derive.syntax.spelled_calls import HYPERBOLIC
 from derive.syntax.tree import Source
 
 
@@ -44,6 +45,7 @@ _KINDS |= {
 _KINDS |= dict.fromkeys(OPENERS, "OPEN") | dict.fromkeys(CLOSERS, "_CLOSE")
 _NUMBER = re.compile(r"([0-9]+(\.[0-9]+)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _BRACKETS = ("(", "[", r"\{")
+_WAVES = ("sin", "cos", *HYPERBOLIC)
 _RATES = re.compile(r"(?!1\+)[\w+]+")
 _LONGEST_ARGUMENT = 200  # lexemes; keeps the search for a closing bracket from taking quadratic time
 _MENDS = {
@@ -220,20 +222,28 @@ class SymbolTokenizer(ABC):
         if self.tokens and self.tokens[-1].type == "SYMBOL" and self._knows(f"{self.tokens[-1]} {name}"):
             first = self.tokens.pop()  # one symbol of two letters, such as \Delta t
             name, symbol.at = f"{first} {name}", first.at
-        if name in ("e", "E") and symbol.exponent and not self._knows(name):
+        if name in ("e", "E") and symbol.exponent and (self._is_euler(symbol) or not self._knows(name)):
             self._emit("EULER", name, symbol.at)
         elif self._is_function(name, pending) or self._is_operator(symbol, pending):
             if is_clock and pending and pending[-1].text not in (*_BRACKETS, "{") and not symbol.exponent:
                 cause = f"it is unclear whether {name} is a transform here, or the clock in a product"
                 raise self.source.error(cause, symbol.at, f"Write {name}(...) or mean({symbol.base}).")
             self._emit("FUNCTION", name, symbol.at)
-            self._argument(symbol.at, [] if symbol.exponent else pending)
+            # But G^2(t) may be a convolution, and F^{-1}(t) an inverse.
+            is_power = flat(symbol.exponent).isdigit() and (name in (*_WAVES, "ln") or self._knows(name))
+            self._argument(symbol.at, pending if is_power or not symbol.exponent else [], name in _WAVES)
+            if is_power and pending and pending[-1].text in _BRACKETS:
+                self.read(take_bracketed(pending))
         else:
             self._refuse_mean_or_transform(symbol, pending)
             self._emit("SYMBOL", name, symbol.at)
         if symbol.exponent:
             self._emit("_POWER", "^", symbol.exponent[0].at)
             self._group(symbol.exponent, symbol.exponent[0].at)
+
+    def _is_euler(self, symbol: Symbol) -> bool:
+        """Word's own letter for it is never a parameter."""
+        return self.source.text.startswith("ⅇ", symbol.at)
 
     def _is_known_with_label(self, symbol: Symbol) -> bool:
         return self._knows(symbol.name) or not self._knows(replace(symbol, label="").name)
@@ -252,8 +262,11 @@ class SymbolTokenizer(ABC):
                 cause, symbol.at, rf"Write \bar{{{clock}}} \cdot (...) or {clock}^*(...)."
             )
 
-    def _argument(self, at: int, pending: list[Lexeme]) -> None:
-        r"""Brackets are read as they come. Without them, as in \ln 2, nothing may follow the argument."""
+    def _argument(self, at: int, pending: list[Lexeme], is_wave: bool = False) -> None:
+        r"""Brackets are read as they come. Without them, as in \ln 2, nothing may follow the argument.
+
+        That of a wave, as in \cosh 2\omega t, may be a product that ends in t.
+        """
         following = pending[-1].text if pending else ""
         if following in _BRACKETS:
             return
@@ -264,6 +277,9 @@ class SymbolTokenizer(ABC):
         self.level += 1
         enforce("nesting", self.level, "the nesting of functions", self.source.place)
         is_single = following and (self._number(pending) or self._symbols(pending))
+        is_single = is_single or (following == r"\frac" and self._command(pending))
+        while is_wave and is_single and pending and self.tokens[-1] != "t" and self._symbols(pending):
+            is_single = self.tokens[-1] == "t" or (bool(pending) and is_symbolic(pending[-1]))
         if not is_single or (pending and pending[-1].text not in ("+", "-", *CLOSERS)):
             mend = "Put the argument in brackets, and any power after them."
             raise self.source.error("it is unclear what this function's argument is", at, mend)

@@ -15,6 +15,11 @@ _NUMERAL = re.compile(
 )
 _RAISED = re.compile("(?<=10)(?=[⁻⁰¹²³⁴-⁹])")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([., '])(?:[0-9]{2,3}\1)*[0-9]{3}")
+# Digits that thin spaces part into threes, counted from the decimal point.
+SPACED_DIGITS = re.compile(
+    r"(?<![\w.^])(?:[1-9][0-9]{0,2}(?:\\,[0-9]{3})++|[0-9]++(?=\.[0-9]{3}\\,))"
+    r"(?:\.(?:[0-9]{3}\\,)*[0-9]++)?(?![0-9^!])"
+)
 _PLAIN = re.compile("[0-9]*")
 
 
@@ -62,8 +67,13 @@ def plain_numeral(text: str, marks: frozenset[str]) -> str | None:
     )
 
 
+def closed_up(digits: re.Match[str]) -> str:
+    return digits[0].replace(r"\,", "")
+
+
 def _match(text: str) -> re.Match[str] | None:
     if "\\" in text or "$" in text:
+        text = SPACED_DIGITS.sub(closed_up, text).replace(r"\,", " ")
         text = re.sub(r"\\(times|cdot)", "×", text.strip("$ ")).replace(r"\%", "%")
     return _NUMERAL.fullmatch(text if text.isascii() else _RAISED.sub("^", text).translate(_SIGNS))
 

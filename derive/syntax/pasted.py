@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 
 from derive.syntax.names import GREEK
+from derive.syntax.numerals import SPACED_DIGITS, closed_up
 from derive.syntax.tree import Source
 
 Rule = tuple[str, str | Callable[[re.Match[str]], str]]
@@ -14,14 +15,29 @@ Rule = tuple[str, str | Callable[[re.Match[str]], str]]
 _LETTERS = {name.capitalize(): letter for letter, name in GREEK.items() if letter.islower()}
 _LETTERS |= {f"Capital{name}": letter for letter, name in GREEK.items() if letter.isupper()}
 _LETTERS |= {"CurlyPhi": "φ", "CurlyEpsilon": "ε", "Infinity": "inf", "ExponentialE": "e", "TildeTilde": "≈"}
-_FUNCTIONS = "Exp|Log|Sqrt|Abs|Min|Max|Sin|Cos|Erfc|Floor|Binomial|Factorial"
+_FUNCTIONS = "Exp|Log|Sqrt|Abs|Min|Max|Sin|Cos|Sinh|Cosh|Tanh|Coth|Erfc|Floor|Binomial|Factorial"
 
 # Before the test for LaTeX, since these hold a backslash.
 _NAMED_CHARACTERS: Rule = (rf"\\\[({'|'.join(_LETTERS)})\]", lambda match: _LETTERS[match[1]])
 # In LaTeX the sign would start a comment.
-_PERCENT: Rule = (r"(?m)(?<![0-9])([0-9]++\.[0-9]+) %(?= *(?:$|[,.;]))", r"\1%")
+_PERCENT: Rule = (r"(?m)(?<![0-9])([0-9]++\.[0-9]+|100) %(?= *(?:$|[,.;=≈]))", r"\1%")
+# Only in a side that is one number, and cannot be a list as in i = 1,2 or thousands as in 1,500.
+_DECIMAL_COMMA: Rule = (
+    r"(?m)(?<![i-n] )(?<![i-n])([=≈] *(?:0(?=,[0-9]{2})|[0-9]++(?=,[0-9]{1,2} ?\\?%|,[0-9]{2}\b|,[0-9]{4})))"
+    r",(?=[0-9]++ ?(?:\\?%)?[.;$ ]*$)",
+    r"\1.",
+)
+_SHARP_S: Rule = (r"(?<![A-Za-zäöü])ß", "β")
+# A model says nothing of the time before 0, where a function is 0 or 1 by convention.
+_IF = r"[\s,]*+&\s*+(?:\\(?:text|mbox)\{ *(?:if|for) *\}[\s~]*+)?"
+_FROM_ZERO = rf"(?P<value>(?:[^&\\]|\\[^\\])+?){_IF}t *(?:\\geq?(?:slant)?|≥) *0[\s,.;]*+"
+_BEFORE_ZERO = rf"\s*+[01]{_IF}(?:t *< *0|\\(?:text|mbox)\{{ *otherwise[ .]*\}})[\s,.;]*+"
+_CASES = [
+    rf"\\begin\{{d?cases\}}{first}\\\\{second}(?:\\\\\s*)?\\end\{{d?cases\}}"
+    for first, second in ((_FROM_ZERO, _BEFORE_ZERO), (_BEFORE_ZERO, _FROM_ZERO))
+]
 # Word does not print 〖 〗, so 〖1-e〗^(-t) shows as 1 - e^(-t), and 〖2λ〗^2 as 2λ².
-_HIDDEN_EXPONENTIAL: Rule = (r"〖([^〖〗]*(?<![A-Za-z])e)〗(?=\^)", r"\1")
+_HIDDEN_EXPONENTIAL: Rule = (r"〖([^〖〗]*(?<![A-Za-z])[eⅇ])〗(?=\^)", r"\1")
 # These commands change how a formula is written, and not its value.
 _TIDYING = "(?:[Ff]ull)?[Ss]implify|[Ff]actor|[Ee]xpand|Together|Apart|Cancel|normal"
 _MATHEMATICA: list[Rule] = [
@@ -42,6 +58,7 @@ _MAPLE: list[Rule] = [
     (r"(?m)(?<=[\w)\]]):(?= *$| +\w+ *:=)", ";"),
 ]
 _MATLAB: list[Rule] = [
+    (r"(?m)^ *>> *$", ""),
     (r"(?m)^ *(?:>> *)?syms(?: +\w+)+ *(?:;|$)", ""),
     (r"(?m)(?:^|(?<=;)) *%.*| % +[A-Za-z].*", ""),
     (r"(?m)(?<!\.)\.\.\. *\r?\n(?! *\([0-9])", ""),
@@ -49,6 +66,7 @@ _MATLAB: list[Rule] = [
     (r"\b(\w+) *= *@\(([\w, ]+)\)", r"\1(\2)="),
 ]
 _WORD: list[Rule] = [
+    (r"(∫[^▒∑∏]{0,40}▒)〖((?:[^〖〗]|〖[^〖〗]*+〗)*?[dⅆ]\w(?:\(\w\))? ?)〗", r"\1 \2 "),
     (r"〖(\w)〗", r"\1"),
     ("〖", "("),
     ("〗", ")"),
@@ -59,7 +77,7 @@ _WORD: list[Rule] = [
     (r"_\(([\w,.]+)\)", r"_{\1}"),
 ]
 # In Word and Mathematica a/b c is (a/b)c. Elsewhere it is unclear, but for a/(b + c) e^x.
-_SPACE_ENDS_DIVISOR = re.compile(r"[〖▒\u2061\U0001d400-\U0001d7ff]|\\\[")
+_SPACE_ENDS_DIVISOR = re.compile(r"[〖▒ⅇⅆ\u2061\U0001d400-\U0001d7ff]|\\\[")
 _BRACKETED = r"\((?:[^()]|\([^()]*\))*+\)"
 _DIVISOR = (
     rf"(/ *(?:{_BRACKETED}|\w++)(?:\^(?:\w++|{_BRACKETED}))?+) (?= *(?:[(〖]|[0-9]|[^\W\d](?![a-z])|[eE]xp))"
@@ -71,7 +89,13 @@ _ONE_FACTOR = re.compile(
 
 
 def respelled(source: Source) -> Source:
-    text = _applied(_HIDDEN_EXPONENTIAL, _applied(_PERCENT, _applied(_NAMED_CHARACTERS, source.text)))
+    text = source.text
+    for rule in (_NAMED_CHARACTERS, _SHARP_S, _DECIMAL_COMMA, _PERCENT, _HIDDEN_EXPONENTIAL):
+        text = _applied(rule, text)
+    if r"\," in text:
+        text = _applied((SPACED_DIGITS.pattern, closed_up), text)
+    for pattern in _CASES if "cases}" in text else ():
+        text = re.sub(pattern, _only_branch, text)
     _refuse_hidden_base(Source(text, source.place))
     if not re.search(r"[\\$]", text):
         text = re.sub(
@@ -80,6 +104,10 @@ def respelled(source: Source) -> Source:
         for rule in (*_MATLAB, *_MAPLE, *_MATHEMATICA, *_WORD):
             text = _applied(rule, text)
     return Source(text, source.place)
+
+
+def _only_branch(cases: re.Match[str]) -> str:
+    return ("(".rjust(cases.start("value") - cases.start()) + cases["value"] + ")").ljust(len(cases[0]))
 
 
 def _refuse_hidden_base(source: Source) -> None:

@@ -10,6 +10,7 @@ from derive.model.measures import MeasureScope, measure_names
 from derive.model.model import StateModel, spelling_in
 from derive.syntax.latex import name_of
 from derive.syntax.names import key
+from derive.syntax.spelled_calls import SPELLED_CALLS
 from derive.syntax.tree import Source
 from derive.verification.conventions import Conventions
 from derive.verification.notation import Notation
@@ -29,7 +30,7 @@ SYNONYMS |= {
     "ceiling": "ceil",
 }
 OWN_FUNCTIONS = {"sum", "prod", "binomial", "factorial", "RootSum", "Lambda", "digamma", "pdf", "sf"}
-OWN_FUNCTIONS |= {"Integral", "Derivative", "limit", "lowergamma", "uppergamma", "Heaviside"}
+OWN_FUNCTIONS |= {"Integral", "Derivative", "limit", "lowergamma", "uppergamma", "Heaviside", *SPELLED_CALLS}
 _ARGUMENTS = ("0", "t", "s", "inf", "infty")
 
 

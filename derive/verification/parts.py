@@ -11,7 +11,7 @@ from typing import NamedTuple
 from derive.errors import InputError, Place
 from derive.syntax.latex import name_in, parse_latex
 from derive.syntax.latex_layout import PROSE
-from derive.syntax.latex_lexemes import Lexeme
+from derive.syntax.latex_lexemes import RAISED, Lexeme
 from derive.syntax.latex_symbols import flat, is_symbolic
 from derive.syntax.names import GREEK, spelled
 from derive.syntax.plain import parse
@@ -21,9 +21,12 @@ from derive.verification.names import Names
 _LONGEST_NAME = 60  # lexemes
 _HEAD = re.compile(r"([^\W\d][^()\[\]^]*(?:\^\([\d,]+\)|\^[A-Za-z]+)?) ?(?:[(\[]([\w.,]+)[)\]])?")
 _PLAIN_HEAD = re.compile(r"\w+(\.[0-9]+|\^\([0-9,]+\))?( ?[(\[][\w.,∞ ]+[)\]])?")
+_NO_LETTER = re.compile(f"[{RAISED}¼-¾⅐-⅞]")  # though Python counts them as such
 _CALLED = re.compile(r"(\w+) ?[(\[](?:([\w.]+)[)\]])?")
 # What plain text would take for arithmetic: p11.2, p_11^(2), Maple's lambda[1], MATLAB's lambda(1).
-_MARKED = re.compile(r"(?<![^\W\d])([^\W\d]\w*+)(\.[0-9]+|\^\([0-9,]+\)|\[[0-9, ]+\]|\[[a-z]+\]|\([0-9]+\))")
+_MARKED = re.compile(
+    r"(?<![^\W\d])([^\W\d]\w*+)(\.[0-9]+|\^\([0-9,]+\)|\[[0-9, ]+\]|\[[A-Za-z]+\]|\([0-9]+\))"
+)
 _FACTORIAL = re.compile(r"(?<![\w.])([0-9]{1,3}|[a-z])!(?![!=])")
 
 
@@ -103,7 +106,7 @@ class Part:
     def _spelled(self) -> str:
         """The side as a name, if it holds nothing that a name cannot."""
         text = self.source.text[self.lexemes[0].at : self.lexemes[-1].end]
-        if "\\" not in self.source.text and _PLAIN_HEAD.fullmatch(text):
+        if "\\" not in self.source.text and _PLAIN_HEAD.fullmatch(text) and not _NO_LETTER.search(text):
             text = re.sub(r"\[([0-9]+)\]", r"_\1", text.replace(" ", "").replace("∞", "infty"))
             return re.sub(r"\w+", lambda word: spelled(word[0]), text)
         if self.lexemes[0].text == self.lexemes[-1].text == PROSE:
@@ -139,6 +142,8 @@ class Part:
     @cached_property
     def tree(self) -> Node:
         if self.lexemes[-1].text == r"\%" or (not self.is_latex and self.lexemes[-1].text == "%"):
+            if len(self.lexemes) > 5 and flat(self.lexemes[-5:-1]) in ("cdot100", "*100"):
+                return Part(self.lexemes[:-5], self.source, self.is_latex, self.names).tree
             number = Part(self.lexemes[:-1] or self.lexemes, self.source, self.is_latex, self.names)
             if len(self.lexemes) > 1 and isinstance(number.tree, Number):
                 return Operation("/", (number.tree, Number(Fraction(100))), number.tree.at)

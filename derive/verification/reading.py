@@ -60,7 +60,7 @@ class Reading:
             self.conditions.add(left, relation, right, definitions)
         self.unused = self._unused()
         for index, _ in text.ranges:
-            if not any(
+            if flat(index.lexemes) not in self.conditions.indices and not any(
                 flat(index.lexemes) in definitions.indices_of(one.head)
                 for one in definitions.written.values()
             ):

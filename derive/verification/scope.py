@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from derive.algebra.calculus import differentiate
@@ -31,6 +32,7 @@ from derive.model.measures import MeasureScope
 from derive.model.model import spelling_in
 from derive.model.queries import Step, queries_in
 from derive.syntax.names import key
+from derive.syntax.spelled_calls import as_arithmetic
 from derive.syntax.tree import Call, Name, Node, Number, Operation
 from derive.verification.integrals import integral
 from derive.verification.limits import closed, limit, variable_of
@@ -158,7 +160,8 @@ class FormulaScope(MeasureScope):
             if name == "Gamma" and len(node.arguments) == 2:
                 name = "lowergamma" if node.function == "gamma" else "uppergamma"
             if name in OWN_FUNCTIONS and not node.keywords:
-                return constant(self._own_function(name, node.arguments))
+                tree = as_arithmetic(node)
+                return self.compile(tree) if tree else constant(self._own_function(name, node.arguments))
             value = as_expr(super().call(Call(name, node.arguments, node.keywords, node.at))(None))
             if isinstance(step := content_of(value), Step):
                 return constant(
@@ -206,6 +209,8 @@ class FormulaScope(MeasureScope):
                 | (term, Name(index), low, high),  # as MATLAB and Maple do
             ):
                 return (add if name == "sum" else mul)(*self._terms(index, low, high, term))
+            case "sum" | "prod", (term, Operation(",", (Name() as counter, high))):  # Mathematica starts at 1
+                return self._own_function(name, (term, counter, Number(Fraction(1)), high))
             case "binomial", (top, bottom):
                 n, k = self.value(top), self.value(bottom)
                 if is_integer(k) and (count := integer_of(k)) >= 0:

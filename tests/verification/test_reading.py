@@ -98,7 +98,7 @@ REFUSED = [
     (r"1+‸\lambda_12", "subscript or a factor"),
     (r"‸\lambda3", "subscript or a factor"),
     (r"2‸\frac{1}{2}", "mixed number"),
-    (r"1\,‸000", "side by side"),
+    (r"1\,‸00", "side by side"),
     (r"‸\ln 2\lambda", "function's argument"),
     (r"\prod_{i=1}^2 \lambda_i ‸t", r"part of the \prod"),
     (r"‸\sum_{i=1}^{\lambda} i", "whole numbers"),
