@@ -1,5 +1,6 @@
 """Helpers for the tests of reading, printing and judging formulas."""
 
+import re
 from fractions import Fraction
 from functools import cache
 
@@ -16,6 +17,13 @@ from derive.readers.loading import load_model
 def model_of(name, clock=None, **values):
     model = load_model(model_path(name))
     return with_values(with_clocks(model, dict([clock.split("=")])) if clock else model, values)
+
+
+def choices(text):
+    """The text with a for each «a‖b», and then once with each b."""
+    choice = re.compile("«(.*?)‖(.*?)»")
+    changed = [text[: one.start()] + one[2] + text[one.end() :] for one in choice.finditer(text)]
+    return [choice.sub(r"\1", one) for one in (text, *changed)]
 
 
 def random_expression(generator, model, depth, width=3):

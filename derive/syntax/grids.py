@@ -18,8 +18,16 @@ _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how spreadsheets are told to leave 
 _MARKDOWN_RULE = re.compile(r"^\|?(?: *:?---+:? *\|)+(?: *:?---+:?)? *$", re.MULTILINE)
 _MARKDOWN_STYLE = re.compile(r"(?<=\|) *+(\*\*|`)([^|\n]*?)\1(?= *+\|)")
 _TABULAR_ROW = re.compile(r"^[^&\n]*+&[^\n]*\\\\ *(\\hline *)?$", re.MULTILINE)
+_GROUP = r"\{[^{}\t\n]*+\}"
 _TABULAR_LAYOUT = re.compile(
-    r"^ *\\(begin|end|caption|label|centering)\b.*|\\(hline|(top|mid|bottom)rule)\b|\\\\|\$", re.MULTILINE
+    r"(?m)^ *\\(begin|end|caption|label|centering)\b.*|\\(hline|(top|mid|bottom)rule|bf|bfseries)\b|\\\\|\$"
+    rf"|\\(cline|cmidrule(\(\w*\))?|(cell|row)?color(\[\w+\])?){_GROUP}|\\addlinespace\b(\[[\w.]*\])?"
+)
+# A whole cell in bold or the like, as the best value of a table often is.
+_STYLED_CELL = re.compile(
+    r"(?m)(?<![^\t\n]) *+(?:\\(?:text(?:bf|it|rm)|math(?:bf|it)|emph|underline|bm|boldsymbol|num"
+    rf"|(?:textcolor|multicolumn\{{1\}}){_GROUP})|(?=\{{ *[0-9]))"
+    rf"\{{((?:[^{{}}\t\n]|\{{(?:[^{{}}\t\n]|{_GROUP})*+\}})*+)\}}(?= *+%? *+(?:\t|$))"
 )
 SAMPLE = 200  # rows that settle the delimiter and the header: past any title, and quick on a long table
 # A delimiter wins over later ones if it splits this share of the most rows that any splits. A judgement:
@@ -60,7 +68,8 @@ def _without_markup(text: str) -> str:
         return re.sub(r"(?<=\S) +(?=\S)", "\t", text)
     if not _TABULAR_ROW.search(text):
         return _MARKDOWN_STYLE.sub(r"\2", _MARKDOWN_RULE.sub("", text)) if "|" in text else text
-    return _TABULAR_LAYOUT.sub("", text.replace("\t", " ")).replace("&", "\t").replace(r"\%", "%")
+    text = _TABULAR_LAYOUT.sub("", text.replace("\t", " ")).replace("&", "\t").replace(r"\%", "%")
+    return _STYLED_CELL.sub(r"\1", _STYLED_CELL.sub(r"\1", text))
 
 
 def _is_spaced(text: str) -> bool:

@@ -1,8 +1,7 @@
 """Forms that papers and programs print. Each is equal as it stands, and not once a marked token changes."""
 
-import re
-
 import pytest
+from formula_support import choices
 
 import derive
 
@@ -29,7 +28,7 @@ TEXTS = {
     "standby MTSF": [
         rf"MTTF = R^*(0) = \left[{TRANSFORM}\right]_{{s=«0‖1»}}",
         rf"MTTF = «-‖»\frac{{d}}{{ds}}\left[1 - s{TRANSFORM}\right]_{{s=0}}",
-        rf"MTTF = R^*(0), R^*(s) \xrightarrow[s \to «0‖1»]{{}} \frac{{«2‖3»\lambda + \mu}}{{\lambda^2}}",
+        r"MTTF = R^*(0), R^*(s) \xrightarrow[s \to «0‖1»]{} \frac{«2‖3»\lambda + \mu}{\lambda^2}",
         r"Times[Power[\[Lambda], «-2‖2»], «Plus‖Subtract»[Times[2, \[Lambda]], \[Mu]]]",
         r"«Divide‖Times»[2 \[Lambda] + \[Mu], \[Lambda]^2]",
         r"MTTF = a/\lambda^2 \text{ in which } a = «2‖3»\lambda + \mu",
@@ -76,7 +75,6 @@ TEXTS = {
         "A = 1/(1 + ρ₁ + ρ₂), ρᵢ = «λᵢ‖λ₁»/μᵢ",
     ],
 }
-CHOICE = re.compile("«(.*?)‖(.*?)»")
 
 
 def outcome(setting, text):
@@ -89,9 +87,9 @@ def outcome(setting, text):
 
 @pytest.mark.parametrize(("setting", "text"), [(key, text) for key in TEXTS for text in TEXTS[key]])
 def test_it_is_read_and_each_marked_token_counts(setting, text):
-    assert outcome(setting, CHOICE.sub(r"\1", text)) == "equal"
-    for one in CHOICE.finditer(text):
-        wrong = CHOICE.sub(r"\1", text[: one.start()] + one[2] + text[one.end() :])
+    right, *changed = choices(text)
+    assert outcome(setting, right) == "equal"
+    for wrong in changed:
         assert outcome(setting, wrong) != "equal", wrong
 
 

@@ -24,10 +24,10 @@ KINDS = {
     "denominator": ("measure",),
     "equation": (),
     "balance": (),
-    "kolmogorov": (),
+    "kolmogorov": ("measure",),
     "recursion": ("measure",),
     "transitions": ("complete",),
-    "generator": (),
+    "generator": ("measure",),
     "number": (*_OF_NUMBERS, "limit"),
     "table": (*_OF_NUMBERS, "columns"),
     "unreadable": (),
@@ -190,6 +190,8 @@ def _claim(item: Item, section: Section, outer: Settings) -> Claim:
             raise value.error(f"'{name}' does not go with '{kind}'")
     if fields[kind].is_empty:
         raise fields[kind].error(f"'{kind}' is empty")
+    if kind in ("generator", "kolmogorov"):  # only a measure of their own lets states absorb
+        outer = replace(outer, fields={name: one for name, one in outer.fields.items() if name != "measure"})
     settings = outer.under(_settings(fields))
     return Claim(_text(fields, "id"), kind, fields[kind], _text(fields, "note"), section, settings)
 

@@ -5,6 +5,7 @@ An equation is right if it holds, whichever state or cut it is for. Its faults r
 
 import re
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from derive.algebra.expression import ONE, ZERO, Expr, add, holds_one_of, replace as swapped, symbol
@@ -17,6 +18,7 @@ from derive.syntax.latex import name_of
 from derive.syntax.names import key
 from derive.syntax.pasted import respelled
 from derive.syntax.tree import Source
+from derive.verification.claims.absorption import with_or_without_absorption
 from derive.verification.claims.checked import Checked, together
 from derive.verification.claims.context import Context, chance, share, transformed_chance
 from derive.verification.claims.equations import require_a_measure
@@ -26,22 +28,25 @@ from derive.verification.claims.linear import (
     coefficients,
     generator_entries,
     is_same,
+    one_step,
     printed_as,
     unknown,
     with_equation,
 )
+from derive.verification.claims.shifts import LATER, STEP, STEP_NAMES, as_step_shrinks, with_later
 from derive.verification.claims.systems import system_of
 from derive.verification.formula import compare
 from derive.verification.verdict import Finding, Verdict
 
 Form = dict[int, Expr]  # the factor of each state's probability
 
+_NO_SLOPE = unknown("derivative")
 _USUAL_LETTERS = ("P", "p", r"\pi")
 _IN_S = re.compile(r"\(\s*s\b")
 _MARKS = ("bar", "tilde", "hat")  # over a letter, for its Laplace transform
 # After a probability, these would be read as factors: P_0(2) and P_0(t + h).
 _OTHER_TIME = (
-    r"'?(?:_\{[^{}]*\}|_?\d+)'?\s*(?:\\left)?\((?P<time>(?!\s*[t0]\s*(?:\\right)?\))"
+    r"'?(?:_\{[^{}]*\}|_?\d+|_[a-z])'?\s*(?:\\left)?\((?P<time>(?!\s*[t0]\s*(?:\\right)?\))"
     r"(?:[^()]*(?<![A-Za-z\\])t(?![A-Za-z])|\s*[0-9.]+\s*(?:\\right)?\)))"
 )
 _D = r"(?:d|\\mathrm\s*\{d\}|\\partial)\s*"
@@ -64,15 +69,20 @@ _DERIVATIVES = [
 
 
 class _Flows:
+    """In discrete time the probability one step later takes the place of the slope, and P that of Q."""
+
     def __init__(self, claim: Claim, context: Context) -> None:
         self.context, self.model, self.in_time = context, context.model, claim.kind == "kolmogorov"
         self.source = Source(_with_primes(respelled(claim.source).text), claim.source.place)
         states = context.labels_in(self.source).values()
         self.chances = {unknown(f"P{state}"): state for state in states}
         self.slopes = {unknown(f"D{state}"): state for state in states} if self.in_time else {}
+        self.in_steps = self.in_time and self.model.is_discrete
         self.inflows: dict[int, Form] = {}
         if self.in_time or not general_clocks(self.model):
-            for (source, target), rate in generator_entries(self.model).items():
+            for (source, target), rate in (one_step if self.in_steps else generator_entries)(
+                self.model
+            ).items():
                 self.inflows.setdefault(target, {})[source] = rate
         given = context.letter("probability")
         self.letters = [given] if given else [one for one in _USUAL_LETTERS if self._is_free(one)]
@@ -88,19 +98,26 @@ class _Flows:
 
     def equations(self) -> list[list[Expr]]:
         """The sides of each equation, with an unknown for each probability and each derivative."""
-        names: dict[str, Expr] = {}
+        source, unshifted = (self._shifted(later) for later in (LATER, "(t)"))
+        names = dict(STEP_NAMES) if source != self.source else {}
         for letter in self.letters:
             names |= self.context.probabilities(letter, self.source)
             for label, state in self.context.labels_in(self.source).items():
                 names |= self._names(letter, label, state)
-            if other := re.search(re.escape(letter) + _OTHER_TIME, self.source.text):
+            if other := re.search(re.escape(letter) + _OTHER_TIME, unshifted.text):
                 mend = "A probability is taken at t, 0 or infinity. For a product, put * before the bracket."
-                raise self.source.error("this time cannot be checked", other.start("time"), mend)
-        written, context = system_of(self.source, self.context, is_system=True)
+                raise unshifted.error("this time cannot be checked", other.start("time"), mend)
+        written, context = system_of(source, self.context, is_system=True)
         found = [[context.expression(side, names) for side in sides] for sides in written]
         for sides, values in zip(written, found) if len(written) > 1 else ():
             require_a_measure(sides[0], [*map(self.meaning, values)])
         return found
+
+    def _shifted(self, later: str) -> Source:
+        text = self.source.text
+        return Source(
+            with_later(text, self.letters, self.context, later) if self.in_time else text, self.source.place
+        )
 
     def _names(self, letter: str, label: str, state: int) -> dict[str, Expr]:
         """The ways to write one state's probability, its derivative and its transform."""
@@ -109,6 +126,8 @@ class _Flows:
         if self.in_time:
             at_start = add(*(rate * chance(k, ZERO) for k, rate in self.inflows.get(state, {}).items()))
             slopes = {"": slope, "(t)": slope, "(0)": at_start, r"(\infty)": ZERO}
+            slopes = dict.fromkeys(slopes, _NO_SLOPE) if self.in_steps else slopes
+            names[name + LATER] = slope if self.in_steps else chance_now + STEP * slope
             for written in (f"{name}'", rf"\dot{{{letter}}}_{{{label}}}"):
                 names |= {written + argument: value for argument, value in slopes.items()}
         if _IN_S.search(self.source.text):
@@ -154,7 +173,8 @@ class _Flows:
     def shown(self, state: int, prime: str = "") -> Expr:
         label = self.context.label(state)
         letter = name_latex(name_of(Source(self.letter)))
-        return printed_as(f"{letter}_{{{label}}}{prime}{'(t)' * self.in_time}")
+        after = "(t+1)" if prime and self.in_steps else prime + "(t)" * self.in_time
+        return printed_as(f"{letter}_{{{label}}}{after}")
 
     def corrected(self, state: int) -> tuple[Expr, Expr]:
         terms = {k: rate * self.shown(k) for k, rate in self.inflows.get(state, {}).items()}
@@ -176,15 +196,26 @@ class _Flows:
 
 
 def check_flows(claim: Claim, context: Context) -> Checked:
+    if claim.kind == "balance":
+        return _check_flows(claim, context)
+    return with_or_without_absorption(claim, context, partial(_check_flows, claim))
+
+
+def _check_flows(claim: Claim, context: Context) -> Checked:
     flows = _Flows(claim, context)
     links = [link for sides in flows.equations() for link in pairwise(sides)]
-    found = [_check_link(claim, flows, *link).read_as(" = ".join(map(flows.as_read, link))) for link in links]
+    found = []
+    for written in links:
+        has_step = any(holds_one_of(side, {STEP}) for side in written)
+        for link in as_step_shrinks(*written, {*flows.slopes}) if has_step else [written]:
+            statement = " = ".join(map(flows.as_read, link)) + " as the short time tends to 0" * has_step
+            found.append(_check_link(claim, flows, *link).read_as(statement))
     return together(found, claim.id)
 
 
 def _check_link(claim: Claim, flows: _Flows, left: Expr, right: Expr) -> Checked:
     context = flows.context
-    if context.model.is_discrete and any(holds_one_of(side, {*flows.slopes}) for side in (left, right)):
+    if any(holds_one_of(side, {_NO_SLOPE}) for side in (left, right)):
         raise Refusal("a model in discrete time has no derivatives by t")
     nearest = flows.nearest(right - left)
     if nearest and not nearest[2]:

@@ -6,6 +6,7 @@ from functools import partial
 
 from derive.algebra.calculus import differentiate
 from derive.algebra.expression import (
+    ONE,
     ZERO,
     Expr,
     content_of,
@@ -78,6 +79,13 @@ def generator_entries(model: StateModel) -> Rates:
     """Q in the parameters' names, so that a correction does not show the values that were assumed."""
     entries = generator_of(replace(model, fixed={}) if _is_markov_as_written(model) else model).entries
     return {(i, j): -normal(-rate) if i == j else rate for (i, j), rate in entries.items()}
+
+
+def one_step(model: StateModel) -> Rates:
+    """The transition probabilities of a model in discrete time: P = Q + I."""
+    entries = generator_entries(model)
+    stays = {(i, i): normal(ONE + entries.get((i, i), ZERO)) for i in range(len(model.states))}
+    return {ends: chance for ends, chance in (entries | stays).items() if chance is not ZERO}
 
 
 def _is_markov_as_written(model: StateModel) -> bool:

@@ -19,7 +19,7 @@ _COMMENT = re.compile(r"(?m)(?:^|(?<=[^\d\s\\])|(?<=[^\d\s]\s))%.*")
 _TOKEN = re.compile(
     r"\\\[[A-Z][A-Za-z]+\]"  # a letter of Mathematica's
     r"|(?P<stop>[,;]|\band\b|\\(?:text|mbox)\s*\{[\s,]*and[\s,]*\})"
-    r"|(?P<where>\bwhere\b|\\(?:text|mbox)\s*\{[\s,]*where[\s,]*\})"
+    r"|(?P<where>\b(?:where|in which)\b|\\(?:text|mbox)\s*\{[\s,]*(?:where|in which)[\s,]*\})"
     r"|(?P<gap>\n|\$|\\\\(?:\[[0-9.]+[a-z]{2}\])?|\\q?quad\b|\\[][()]|\\begin\s*\{array\}\s*\{[lcr| ]*\}"
     r"|\\(?:begin|end)\s*\{(?:align(?:ed)?|equation|eqnarray|gather(?:ed)?|split|cases|array)\*?\})"
     r"|(?P<space>[^\S\n]+|\\[,;:! ])"

@@ -24,6 +24,7 @@ _SIGN = (
     r"|(?P<either>[®⊛⊗]|\\(?:circledR|circledcirc|circledast|otimes)\b)|(?P<star>[∗*]|\\(?:ast|star)\b)"
 )
 _STARS = r"(?:\^\*\*?|\^\{(?:\*|\\ast\s*){1,2}\}|\*\*?(?=\(s\)))"
+_STAR = re.compile(r"(?:\*|\\ast\b){1,2}(?=\s*[(}])")  # as in q^{(2)*} and Q^{**(2)}
 _RAISED = r"\^(?:\{(?:[^{}]|\{[^{}]*\})*\}|\w)"
 _FUNCTION = (
     r"(?P<accent>\\(?:(?:wide)?(?:tilde|hat)|bar)\s*(?P<brace>\{)?)?(?P<letter>\\[A-Za-z]+|[^\W\d_]+)(?(brace)\})"
@@ -240,11 +241,16 @@ def _index(match: re.Match[str]) -> str:
 
 def _raised(match: re.Match[str]) -> str:
     """The superscript: the states that a route passes, or the label of a function such as B^1."""
-    return _REPEATED.sub(r"\1", re.sub(r"[{}\s]", "", (match["before"] or "") + (match["after"] or "")))
+    return _REPEATED.sub(r"\1", re.sub(r"[{}\s]", "", _STAR.sub("", _superscripts(match))))
+
+
+def _superscripts(match: re.Match[str]) -> str:
+    return (match["before"] or "") + (match["after"] or "")
 
 
 def _is_marked(match: re.Match[str]) -> bool:
-    return any(match[mark] for mark in ("accent", "early", "late", "last"))
+    marks = (match[mark] for mark in ("accent", "early", "late", "last"))
+    return any(marks) or bool(_STAR.search(_superscripts(match)))
 
 
 def _domain(match: re.Match[str]) -> str:

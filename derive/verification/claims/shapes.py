@@ -1,4 +1,4 @@
-"""Tables that run across the page, or have one input down and another across, brought to columns."""
+"""Tables that run across the page, stand in blocks or have an input on each edge, brought to columns."""
 
 import re
 from collections.abc import Callable
@@ -15,11 +15,22 @@ _CORNERS = (
 )
 
 
+def _stacked(table: Table) -> Table:
+    """A long table may be printed in blocks side by side, each under the same headings."""
+    texts = [cell.text for cell in table.header]
+    width = next((n for n in range(2, len(texts)) if texts[:n] * (len(texts) // n) == texts), 0)
+    if not width:
+        return table
+    blocks = (row[start : start + width] for start in range(0, len(texts), width) for row in table.rows)
+    rows = tuple(row for row in blocks if any(cell.text for cell in row))
+    return replace(table, header=table.header[:width], rows=rows)
+
+
 def in_columns(table: Table, is_input: Callable[[Cell], bool]) -> Table:
     """Any other table stays as it is."""
     corner, *across = table.header
     if not across or not all(cell.is_number for cell in across):
-        return table
+        return _stacked(table)
     if is_input(corner) and not any(row[0].is_number for row in table.rows):
         header, *rows = zip(table.header, *table.rows)
         return replace(table, header=header, rows=tuple(rows))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from derive.bounds import enforce
 from derive.errors import InputError
 from derive.syntax.latex import lexemes_of, name_of
 from derive.syntax.latex_symbols import flat
@@ -10,6 +11,7 @@ from derive.syntax.tree import Source
 from derive.verification.claims.context import Context
 from derive.verification.claims.file import Settings
 from derive.verification.claims.pieces import equations_in, start_of_definitions
+from derive.verification.claims.ranges import STEPS_PER_EQUATION, Range, instance, without_ranges
 
 # One symbol. The letters of probabilities and routes are left out, since their equations are claims.
 _NEW_NAME = re.compile(r"(?!(?:[PpQq]|pi)_?[0-9])[A-Za-z]+(?:_?[0-9A-Za-z]+)?(?:~[a-z]+)?")
@@ -22,6 +24,7 @@ def system_of(
 
     An equation after `where` about something that the model knows is a claim like those before it.
     """
+    source, ranges = without_ranges(source, context)
     equations, start = equations_in(source, is_system), start_of_definitions(source)
     claims: list[list[Source]] = []
     parts: dict[str, Source] = {}
@@ -34,9 +37,29 @@ def system_of(
             cause = "only a name that is used can be defined here, by one formula"
             raise source.error(cause, len(sides[0].text) - len(name), "Make it a claim of its own.")
         parts[name] = sides[1]
+    claims = list(_for_each_index(claims, ranges, source))
     if not parts:
         return claims, context
     return claims, Context(context.models, context.settings.under(Settings({"parts": parts})))
+
+
+def _for_each_index(
+    claims: list[list[Source]], ranges: list[Range], source: Source
+) -> Iterator[list[Source]]:
+    """An index takes the values of its next range in the text."""
+    unused = {one.at: one for one in ranges}
+    for sides in claims:
+        instances = [sides]
+        for index, values, at in {
+            one.letter: one for one in ranges[::-1] if one.at > len(sides[0].text)
+        }.values():
+            if any(_mentions(side, index) for side in sides):
+                unused.pop(at, None)
+                enforce("terms", STEPS_PER_EQUATION * len(instances) * len(values), "the number of equations")
+                instances = [[instance(side, index, v) for side in one] for one in instances for v in values]
+        yield from instances
+    for at in unused:
+        raise source.error("no equation before this range has its index", at, "Write out each equation.")
 
 
 def _is_new(side: Source, context: Context, parts: dict[str, Source]) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import product
 
-from derive.algebra.expression import ONE, ZERO, Expr, Number, add, replace as swapped, symbol
+from derive.algebra.expression import ZERO, Expr, Number, add, replace as swapped, symbol
 from derive.algebra.functions import mean
 from derive.algebra.polynomials import normal
 from derive.algebra.text import to_text
@@ -18,6 +18,7 @@ from derive.model.model import StateModel
 from derive.model.values import with_defaults
 from derive.syntax.tables import Cell, Table, heading
 from derive.syntax.tree import Source
+from derive.verification.claims.absorption import with_or_without_absorption
 from derive.verification.claims.checked import Checked, decisive, together
 from derive.verification.claims.context import Context
 from derive.verification.claims.file import Claim
@@ -28,6 +29,7 @@ from derive.verification.claims.linear import (
     generator_entries,
     is_same,
     judged,
+    one_step,
     rates_of,
     unknown,
 )
@@ -72,7 +74,7 @@ def check_transitions(claim: Claim, context: Context) -> Checked:
         value = swapped(context.expression(written, clocks), means) * rates_heading.scale_of(rate.text)
         listed.setdefault(ends, []).append(value)
     if model.is_discrete:  # what no transition takes stays in the state, whether the model lists that or not
-        due = {ends: p for ends, p in _one_step(model).items() if ends[0] != ends[1] or ends in listed}
+        due = {ends: p for ends, p in one_step(model).items() if ends[0] != ends[1] or ends in listed}
     claimed: Rates = {}
     for ends, rates in listed.items():
         # Parallel edges add, but a row may also just be printed twice.
@@ -106,7 +108,12 @@ def _require_only_remarks(table: Table, used: list[int], model: StateModel) -> N
 
 
 def check_generator(claim: Claim, context: Context) -> Checked:
-    return together([_check_matrix(claim, context, one) for one in matrices_in(claim, context)], claim.id)
+    matrices = matrices_in(claim, context)
+
+    def checked(context: Context) -> Checked:
+        return together([_check_matrix(claim, context, one) for one in matrices], claim.id)
+
+    return with_or_without_absorption(claim, context, checked)
 
 
 def _check_matrix(claim: Claim, context: Context, matrix: Matrix) -> Checked:
@@ -118,7 +125,7 @@ def _check_matrix(claim: Claim, context: Context, matrix: Matrix) -> Checked:
     if len(matrix) != len(states):
         cause = f"the matrix must have a row and a column for each of the {len(order)} states"
         raise claim.item.error(cause + (f", or for each of the {len(up)} up states" if up else ""))
-    matrices = {"P": _one_step(model)} if model.is_discrete else {}
+    matrices = {"P": one_step(model)} if model.is_discrete else {}
     matrices["Q"] = generator_entries(model)
     dues = {
         letter: {ends: rate for ends, rate in entries.items() if set(ends) <= set(states)}
@@ -144,13 +151,6 @@ def _model_for(context: Context, rates: Iterable[Expr]) -> StateModel:
     """Rates that are all numbers are meant for the paper's values, or else the model's defaults."""
     is_numeric = all(isinstance(rate, Number) for rate in rates)
     return with_defaults(context.example) if is_numeric else context.model
-
-
-def _one_step(model: StateModel) -> Rates:
-    """The transition probabilities of a model in discrete time: P = Q + I."""
-    entries = generator_entries(model)
-    stays = {(i, i): normal(ONE + entries.get((i, i), ZERO)) for i in range(len(model.states))}
-    return {ends: chance for ends, chance in (entries | stays).items() if chance is not ZERO}
 
 
 def _compared(claim: Claim, model: StateModel, claimed: Rates, due: Rates, how: str) -> Checked:

@@ -193,4 +193,4 @@ def test_the_example_in_the_manual(tmp_path):
 def test_the_claims_in_the_manual_are_right(tmp_path):
     page = (ROOT / "docs" / "claims.md").read_text(encoding="utf-8")
     listed = "".join(re.findall(r"```yaml\n(- .*?)```", page, re.DOTALL))
-    assert outcomes(write(tmp_path, "claims:\n" + listed)) == ["equal"] * 8
+    assert outcomes(write(tmp_path, "claims:\n" + listed)) == ["equal"] * 9
