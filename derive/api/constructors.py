@@ -28,7 +28,8 @@ class Constructors:
         """Make a model from a networkx graph.
 
         Args:
-            graph: Edges carry `rate`, and perhaps `event` and `restart`. Nodes carry `tags`.
+            graph: Edges carry `rate`, and perhaps `event` and `restart`. Nodes carry `tags`, and perhaps
+                `paused`, the clocks that stand still there. The graph's own `time` may be "discrete".
             initial: A node, or nodes with their probabilities.
             parameters: Their names, in order. By default, those that the rates hold.
             clocks: The distribution of each clock, or "general".

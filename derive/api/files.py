@@ -61,11 +61,10 @@ def save(content: Any, path: str | Path, *, overwrite: bool = True) -> Written:
 
 
 def model_files(
-    model: StateModel, to: Names, measures: Names | None, pdf: bool, swept: "Callable[[], Sweep] | None"
+    model: StateModel, to: Names, names: list[str] | None, pdf: bool, swept: "Callable[[], Sweep] | None"
 ) -> dict[str, str | bytes]:
     from derive.emit.latex.document.pdf import compile_pdf, pdflatex
 
-    names = None if measures is None else listed(measures)
     for name in names or ():
         bind(model, name, MEASURE)
     if pdf:

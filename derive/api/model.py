@@ -113,13 +113,14 @@ class Model(Constructors, ChainMethods):
         from derive.algebra.sympy_bridge import to_sympy
         from derive.algebra.text import distribution_text
 
-        graph = self._model.graph.copy()
-        graph.graph["clocks"] = {name: distribution_text(clock) for name, clock in self._model.clocks.items()}
-        defined = {name: self._model.fixed[name] for name in self._model.defined}
-        rates = {
-            rate: to_sympy(substitute(rate, defined))
-            for rate in {rate for _, _, rate in graph.edges(data="rate")}
-        }
+        model = self._model
+        graph, given = model.graph.copy(), partial(substitute, values=model.fixed)
+        graph.graph["clocks"] = {name: distribution_text(given(law)) for name, law in model.clocks.items()}
+        graph.graph["time"] = "discrete" if model.is_discrete else "continuous"
+        for clock, states in model.paused.items():
+            for state in states:
+                graph.nodes[model.states[state]].setdefault("paused", []).append(clock)
+        rates = {rate: to_sympy(given(rate)) for rate in {rate for _, _, rate in graph.edges(data="rate")}}
         for _, _, data in graph.edges(data=True):
             data["rate"] = rates[data["rate"]]
         return graph
@@ -273,8 +274,9 @@ class Model(Constructors, ChainMethods):
         """
         from derive.api.table import document_sweep
 
-        swept = partial(document_sweep, self, measures, over) if over else None
-        return model_files(self._freed(free)._model, to, measures, pdf, swept)
+        names = None if measures is None else listed(measures)
+        swept = partial(document_sweep, self, names, over) if over else None
+        return model_files(self._freed(free)._model, to, names, pdf, swept)
 
     def emit(
         self,

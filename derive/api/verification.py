@@ -71,6 +71,8 @@ def verify_all(
     ['different', 'equal']
     """
     pairs = list(formulas.items() if isinstance(formulas, Mapping) else formulas)
+    if not pairs:
+        raise InputError("there is no formula to judge")
     checked = tuple(_checked(model, measure, formula, {}, sojourn) for measure, formula in pairs)
     inputs = [file for file in (model._file, *(formula for _, formula in pairs)) if isinstance(file, Path)]
     return Report([Audit(model.name, model.title, "", "", checked)], inputs)
@@ -96,6 +98,8 @@ def audit(
     >>> derive.audit("claims.yaml").outcome
     'different'
     """
+    if not sources:
+        raise InputError("there is nothing to audit", mend="Name a claims file or a bundled paper.")
     documents, audits = [read_claims(source) for source in sources], []
     for document in documents:
         audits.append(auditing.audit(document.with_options(constants or {}, clocks or {}, values or {})))
@@ -144,7 +148,6 @@ def _checked(
     if not (model._model.sizes and model._reload):
         return check(model._model)
     bind(model._model, measure, MEASURE)
-    with warnings.catch_warnings(
-        action="ignore", category=ModelWarning
-    ):  # about sizes that the user never chose
+    # The warnings would be about sizes that the user never chose.
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):
         return check_for_all_sizes(model._model, model._reload, check, measure)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from derive.algebra.expression import ONE
-from derive.errors import InputError, Place
+from derive.errors import InputError, Place, did_you_mean
 from derive.model.builder import Builder
 from derive.model.declarations import Declarations
 from derive.model.model import Parameter, StateModel
@@ -31,7 +31,7 @@ def read_graph(
         names.add_clock(clock, Source(distribution, Place(f"clock {clock}")))
     builder = Builder(name, None, names)
     for node, tags in graph.nodes(data="tags"):
-        builder.add_state(node_name(node), [tags] if isinstance(tags, str) else map(str, tags or ()))
+        builder.add_state(node_name(node), _words(tags))
     for source, target, data in graph.edges(data=True):
         place = Place(f"edge {node_name(source)} -> {node_name(target)}")
         if data.get("rate") is None:
@@ -49,7 +49,27 @@ def read_graph(
         )
     for measure, formula in measures.items():
         builder.add_measure(measure, Source(formula, Place(f"measure {measure}")))
-    return builder.finish()
+    if (time := graph.graph.get("time", "continuous")) not in ("discrete", "continuous"):
+        raise InputError(f"time is continuous or discrete, not '{time}'", Place("the graph"))
+    return builder.finish(is_discrete=time == "discrete", paused=_pauses(graph, builder))
+
+
+def _pauses(graph: Any, builder: Builder) -> dict[str, frozenset[int]]:
+    running = {(edge.source, edge.clock) for edge in builder.transitions}
+    states: dict[str, set[int]] = {}
+    for node, clocks in graph.nodes(data="paused"):
+        state, place = builder.states[node_name(node)], Place(f"node {node_name(node)}")
+        for clock in _words(clocks):
+            if clock not in builder.names.clocks:
+                raise InputError(f"unknown clock '{clock}'", place, did_you_mean(clock, builder.names.clocks))
+            if (state, clock) in running:
+                raise InputError(f"the clock '{clock}' is both paused and running here", place)
+            states.setdefault(clock, set()).add(state)
+    return {clock: frozenset(members) for clock, members in states.items()}
+
+
+def _words(given: Any) -> list[str]:
+    return [given] if isinstance(given, str) else list(map(str, given or ()))
 
 
 def node_name(node: Any) -> str:

@@ -262,3 +262,35 @@ def test_python_can_compile_the_json_of_a_long_sum():
         "availability", {"lambda": 1, "mu": 2, "gamma": 3}
     )
     assert value_from_json(found, lam=1, mu=2, gamma=3) == pytest.approx(wanted, rel=1e-13, abs=0)
+
+
+def test_a_graph_keeps_discrete_time_pauses_and_given_values():
+    def again(text, values):
+        return derive.Model.from_graph(derive.loads(text).with_values(values).graph, "A")
+
+    steps = "time: discrete\nparameters: [p]\nstates: {A: [up], B: []}\ninitial: A\ntransitions: [A -> B: p]"
+    assert again(steps, {"p": 0.1}).evaluate("reliability", {"t": 5}) == pytest.approx(0.9**5)
+    pausing = """
+parameters: [T]
+clocks: {g: {distribution: deterministic(T), paused: C}}
+states: {A: [up], B: [], C: []}
+initial: A
+transitions: [A -> B: 1, B -> A: g, B -> C: 2, C -> B: 2]
+"""
+    assert again(pausing, {"T": 3}).evaluate("availability") == pytest.approx(1 / (1 + 2 * 3))
+    for clock, cause in (("g", "both paused and running"), ("h", "unknown clock")):
+        graph = derive.loads(pausing).graph
+        graph.nodes["B"]["paused"] = clock
+        with pytest.raises(derive.InputError, match=cause):
+            derive.Model.from_graph(graph, "A")
+
+
+def test_nothing_to_judge_is_not_called_equal():
+    for judge in (derive.audit, lambda: derive.verify_all(derive.loads(derive.starter()), {})):
+        with pytest.raises(derive.InputError, match="there is no"):
+            judge()
+
+
+def test_measures_may_come_from_an_iterator():
+    model = derive.loads(derive.starter())
+    assert model.files("latex", iter(["MTSF"]), over={"mu": [1, 2]}).keys() >= {"model.tex"}
