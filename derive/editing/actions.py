@@ -1,20 +1,21 @@
 """What can be done to a diagram, each as a change of its file's text."""
 
-import re
+import math
 from collections.abc import Callable, Mapping, Sequence
 
 from derive.editing.declaring import declared_rate, forget, set_clock, set_value
-from derive.editing.outline import Arrow, Entry, arrows, entries, tags_of
+from derive.editing.mentions import keeping_numbers, renamed_in_formulas
+from derive.editing.outline import Arrow, Entry, arrows, entries
 from derive.editing.text import YamlText, flow_list, scalar
 from derive.errors import InputError, did_you_mean
 from derive.readers.listed import ARROW
-from derive.syntax.documents import Item
 
 _NAMING_STATES = ("states", "initial", "regenerative", "positions")
 
 
 def add_state(text: YamlText, name: str, tags: Sequence[str] = ()) -> None:
-    text.add("states", f"{scalar(_new_name(text, name))}: {flow_list(tags)}")
+    with keeping_numbers(text):
+        text.add("states", f"{scalar(_new_name(text, name))}: {flow_list(tags)}")
     if not entries(text, "initial"):
         set_initial(text, name.strip())
 
@@ -43,7 +44,8 @@ def rename_state(text: YamlText, name: str, to: str) -> None:
             changes += [(arrow.fields[end], scalar(to)) for end, state in ends.items() if state == name]
         elif name in ends.values():
             changes.append((arrow.item, _ends(*(to if state == name else state for state in ends.values()))))
-    text.replace(*changes, *_renamed_in_formulas(text, name, to))
+    with keeping_numbers(text, name):
+        text.replace(*changes, *renamed_in_formulas(text, name, to))
 
 
 def remove_state(text: YamlText, name: str) -> None:
@@ -51,15 +53,18 @@ def remove_state(text: YamlText, name: str) -> None:
     for index, arrow in reversed(list(enumerate(arrows(text)))):
         if name in (arrow.source, arrow.target):
             remove_transition(text, index)
-    for section in _NAMING_STATES:
-        for entry in [entry for entry in entries(text, section) if entry.name == name][:1]:
-            if entry.key == text.sections[section]:
-                text.replace((entry.key, ""))
-            else:
-                text.remove(entry.key)
+    with keeping_numbers(text):
+        for section in _NAMING_STATES:
+            for entry in [entry for entry in entries(text, section) if entry.name == name][:1]:
+                if entry.key == text.sections[section]:
+                    text.replace((entry.key, ""))
+                else:
+                    text.remove(entry.key)
 
 
 def place_states(text: YamlText, positions: Mapping[str, Sequence[float]]) -> None:
+    for name in (name for name, point in positions.items() if not all(map(math.isfinite, point))):
+        raise InputError(f"the position of {name} must be two finite numbers")
     points = {name: f"[{x:.10g}, {y:.10g}]" for name, (x, y) in positions.items()}
     placed = {entry.name: entry.value for entry in entries(text, "positions")}
     text.replace(*((item, points[name]) for name, item in placed.items() if item and name in points))
@@ -69,11 +74,11 @@ def place_states(text: YamlText, positions: Mapping[str, Sequence[float]]) -> No
 
 def add_transition(text: YamlText, source: str, target: str, rate: str) -> None:
     ends = _ends(_state(text, source).name, _state(text, target).name)
-    text.add("transitions", f"{ends}: {scalar(declared_rate(text, rate))}", as_list=True)
+    text.add("transitions", f"{ends}: {scalar(declared_rate(text, str(rate)))}", as_list=True)
 
 
 def set_rate(text: YamlText, index: int, rate: str) -> None:
-    old, new = _arrow(text, index).rate.text("a rate"), declared_rate(text, rate)
+    old, new = _arrow(text, index).rate.text("a rate"), declared_rate(text, str(rate))
     text.replace((_arrow(text, index).rate, scalar(new)))
     forget(text, old)
 
@@ -135,28 +140,3 @@ def _new_name(text: YamlText, name: str) -> str:
 
 def _ends(source: str, target: str) -> str:
     return scalar(f"{source} -> {target}")
-
-
-def _renamed_in_formulas(text: YamlText, name: str, to: str) -> list[tuple[Item, str]]:
-    """The measures and the pauses of clocks that name the state. A bare word may mean something else."""
-    others = {tag for state in entries(text, "states") for tag in tags_of(state)}
-    others |= {
-        e.name for part in ("parameters", "constants", "clocks", "measures") for e in entries(text, part)
-    }
-    is_bare = name not in others and not name[0].isdigit()
-    word = re.escape(name)
-    pattern = re.compile(rf"""(["']){word}\1|["'][^"']*["']""" + rf"|(?<![\w.])({word})(?![\w(])" * is_bare)
-    is_word = to.isascii() and to.isidentifier() and to not in ("and", "or", "not")
-    written = to if is_word else f"'{to}'" if '"' in to else f'"{to}"'
-    formulas = [item for _, item in entries(text, "measures") if item and not item.is_mapping]
-    for _, item in entries(text, "measures") + entries(text, "clocks"):
-        pairs = item.pairs("a declaration") if item and item.is_mapping else []
-        formulas += [value for key, value in pairs if key.text("a key").lower() in ("formula", "paused")]
-    renamed = [
-        (item, pattern.sub(lambda match: written if match.lastindex else match[0], item.node.text))
-        for item in formulas
-    ]
-    changed = [(item, scalar(new.strip())) for item, new in renamed if new != item.node.text]
-    if changed and to in others:
-        raise InputError(f"'{to}' already means something else, so the measures would change")
-    return changed

@@ -38,16 +38,14 @@ def declared_rate(text: YamlText, rate: str) -> str:
 def set_clock(text: YamlText, name: str, distribution: str) -> None:
     """Declare a clock, or change its distribution."""
     distribution = distribution.strip()
-    old = _declared(text, ["clocks"]).get(key(name))
-    if not old and key(name) in _declared(text):
+    if key(name) in _declared(text).keys() - _declared(text, ["clocks"]).keys():
         raise InputError(f"{name} is a parameter or a constant, so it cannot be a clock")
     if distribution != "general":
-        _declare(
-            text,
-            parse(Source(distribution), {*_DISTRIBUTIONS, *MATH_FUNCTIONS}, lambda *_: True),
-            set(),
-            True,
-        )
+        tree = parse(Source(distribution), {*_DISTRIBUTIONS, *MATH_FUNCTIONS}, lambda *_: True)
+        if not isinstance(tree, Call):
+            mend = "Write general, or one such as erlang(2, mu)."
+            raise InputError("this is not a distribution", mend=mend)
+        _declare(text, tree, set())
     if (old := _declared(text, ["clocks"]).get(key(name))) and old.value:
         item = distribution_in(old.value)
         text.replace((item, scalar(distribution)))
@@ -117,9 +115,7 @@ def _new_clock(text: YamlText, distribution: str) -> str:
     return name
 
 
-def _declare(text: YamlText, tree: Node, probabilities: set[str], is_distribution: bool = False) -> None:
-    if is_distribution and not isinstance(tree, Call):
-        raise InputError("this is not a distribution", mend="Write general, or one such as erlang(2, mu).")
+def _declare(text: YamlText, tree: Node, probabilities: set[str]) -> None:
     for name in _names(tree):
         if key(name) in _declared(text):
             continue

@@ -19,7 +19,8 @@ def scalar(text: str) -> str:
     return text if is_plain else json.dumps(text, ensure_ascii=False)
 
 
-def flow_list(texts: Iterable[str]) -> str:
+def flow_list(texts: str | Iterable[str]) -> str:
+    texts = [texts] if isinstance(texts, str) else texts
     return f"[{', '.join(map(scalar, texts))}]"
 
 

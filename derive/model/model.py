@@ -142,10 +142,7 @@ class StateModel:
     @cached_property
     def labels(self) -> tuple[str, ...]:
         """The subscript of each state in p_ij: the number in its name if all have one, else its position."""
-        numbers = [""] if is_named_in_arrays(self.states) else [name.lstrip(_LETTERS) for name in self.states]
-        if all(text.isascii() and text.isdigit() for text in numbers) and len(set(numbers)) == len(numbers):
-            return tuple(numbers)
-        return tuple(map(str, range(len(self.states))))
+        return subscripts_of(self.states)
 
     @cached_property
     def typical_transitions(self) -> Sequence[Transition]:
@@ -177,6 +174,13 @@ class StateModel:
 
 
 _LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_"
+
+
+def subscripts_of(states: Sequence[str]) -> tuple[str, ...]:
+    numbers = [""] if is_named_in_arrays(states) else [name.lstrip(_LETTERS) for name in states]
+    if all(text.isascii() and text.isdigit() for text in numbers) and len(set(numbers)) == len(numbers):
+        return tuple(numbers)
+    return tuple(map(str, range(len(states))))
 
 
 def is_named_in_arrays(states: Sequence[str]) -> TypeGuard["Names"]:

@@ -177,3 +177,26 @@ def test_measures_follow_a_renamed_state_and_an_event_is_counted():
 def test_what_cannot_be_done_is_refused(draft, action, details, cause):
     with pytest.raises(derive.DeriveError, match=cause):
         draft.edit(action, **details)
+
+
+NUMBERED = Draft("""
+states: {S1: [up], S2: [up], S3: []}
+initial: S1
+transitions: [S1 -> S2: 1, S1 -> S3: 3, S2 -> S3: 1, S3 -> S1: 1]
+measures: {x: "p(1, 2)"}
+""")
+
+
+@pytest.mark.parametrize(
+    ("action", "details"), [("add_state", {"name": "Down"}), ("rename_state", {"name": "S3", "to": "Down"})]
+)
+def test_a_number_in_a_measure_never_comes_to_mean_another_state(action, details):
+    with pytest.raises(derive.InputError, match="1 would then mean the state S2 and not S1"):
+        NUMBERED.edit(action, **details)
+
+
+def test_edits_that_keep_the_numbers_are_made():
+    draft = NUMBERED.edit("add_state", name="S4", tags="up").edit("rename_state", name="S1", to="Q1")
+    draft = draft.edit("add_transition", source="Q1", target="S4", rate=4)
+    assert draft.outline()["states"][-1]["tags"] == ["up"]
+    assert derive.loads(draft.text).evaluate("x") == 1 / 8
