@@ -69,6 +69,12 @@ class Estimators:
                 raise Refusal(cause, mend=_NAME_THEM.format(shared[-1]))
         return found
 
+    def is_probability(self, name: str) -> bool:
+        """The chance of a step is one, declared or not, since a PRISM file cannot declare it."""
+        x = symbol(name)
+        is_chance = self.model.is_discrete and not {x, normal(1 - x)}.isdisjoint(map(normal, self.rates))
+        return is_chance or self.model.ranges.get(name) == "probability"
+
     def _random_clocks(self, name: str) -> list[str]:
         return [
             label
@@ -78,9 +84,7 @@ class Estimators:
 
     def _estimator(self, name: str) -> Estimator:
         x, clocks = symbol(name), self._random_clocks(name)
-        # The chance of a step is a probability, declared or not; a PRISM file cannot declare it.
-        is_chance = self.model.is_discrete and not {x, normal(1 - x)}.isdisjoint(map(normal, self.rates))
-        if is_chance or self.model.ranges[name] == "probability":
+        if self.is_probability(name):
             return Estimator(x, x * (1 - x), "trials")
         if self.model.is_discrete:
             cause = f"in discrete time only a probability is estimated, and {name} is not declared as one"

@@ -42,8 +42,8 @@ def _with_observations(model: StateModel, path: str | Path) -> tuple[StateModel,
     table = read_table(Path(path), [*model.parameters, *model.clocks, *_NAME_COLUMN, *_TIME_COLUMN])
     estimates: dict[str, float] = {}
     sizes: dict[str, int] = {}
-    samples = _samples(model, table)
-    timed = [pair for name in samples if model.ranges.get(name) != "probability" for pair in samples[name]]
+    samples, is_probability = _samples(model, table), Estimators(model).is_probability
+    timed = [pair for name in samples if not is_probability(name) for pair in samples[name]]
     scales = common_scales((unit for _, unit in timed), table.header[0].place)
     for name, cells in samples.items():
         with located(cells[0][0].place):
@@ -52,7 +52,7 @@ def _with_observations(model: StateModel, path: str | Path) -> tuple[StateModel,
                 raise InputError(
                     f"the table has two samples for {parameter}", mend="Put them under one name."
                 )
-            is_trial = model.ranges[parameter] == "probability"
+            is_trial = is_probability(parameter)
             times = (_observation(cell, name, is_trial) * scales.get(unit, 1) for cell, unit in cells)
             average = sum(times) / Fraction(len(cells))
             if len(found := cutoffs(model, mean, parameter, average).values) != 1:

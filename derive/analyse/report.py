@@ -70,9 +70,8 @@ def approximation_text(model: StateModel, name: str, measure: Expr, form: Expr) 
 
 def approximation_latex(model: StateModel, name: str, form: Expr) -> str:
     from derive.emit.latex.document.displays import display
-    from derive.emit.latex.document.formulas import measure_latex
-    from derive.solving.solutions import solve
+    from derive.emit.latex.document.formulas import measure_symbol
 
-    left = measure_latex(solve(model, [name])[0])
+    left = measure_symbol(name, model)
     before, _, after = display([(left, form)], model).partition(left)
     return before + left + after.replace("=", r"\approx", 1)

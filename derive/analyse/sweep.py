@@ -44,8 +44,7 @@ def read_axes(model: StateModel, specs: Mapping[str, object], place: Place | Non
     axes: list[Axis] = []
     with located(place):
         for written, spec in specs.items():
-            shaping = written if is_shaping(model, written) else spelling_in(model.constants, str(written))
-            name = shaping or settable_name(model, written)
+            name = constant_named(model, written) or settable_name(model, written)
             is_set = name in model.fixed and name not in model.defined
             if is_set or any(axis.name == name for axis in axes):
                 raise InputError(f"{name} is swept, so it cannot have another value too")
@@ -56,6 +55,12 @@ def read_axes(model: StateModel, specs: Mapping[str, object], place: Place | Non
                 raise InputError(f"the constant {name} takes only whole numbers", mend=_FORMS)
         _enforce_size(math.prod(len(axis.values) for axis in axes))
     return axes
+
+
+def constant_named(model: StateModel, written: object) -> str | None:
+    """The declared spelling, if the model must be read again for each of its values."""
+    name = str(written)
+    return name if is_shaping(model, name) else spelling_in(model.constants, name)
 
 
 def read_range(text: str, place: Place | None = None) -> tuple[Fraction | float, Fraction | float]:
@@ -145,7 +150,7 @@ def sweep(
         own = reload(dict(constants)) if constants and reload else model
         return own, [bind(own, name, place) for name in measures]
 
-    shaping = [axis.name for axis in axes if axis.name in model.constants or is_shaping(model, axis.name)]
+    shaping = [axis.name for axis in axes if constant_named(model, axis.name)]
     total = math.prod(len(axis.values) for axis in axes)
     gaps: list[list[tuple[str, Refusal]]] = [[] for _ in measures]
     known: Iterable[list[float]] = repeat([math.nan] * len(measures))

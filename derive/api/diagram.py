@@ -26,7 +26,7 @@ class Diagram:
         """Where each state stands, as `positions` in a model file: its own, or else those that derive finds.
 
         Raises:
-            Refusal: The model has too many states to lay out, or no units for a block diagram.
+            Refusal: The model has too many states to lay out.
 
         >>> derive.draw(derive.loads(derive.starter())).positions
         {'S0': (0, 0), 'S1': (1, 0), 'S2': (2, 0)}
@@ -41,7 +41,7 @@ class Diagram:
 
         Raises:
             InputError: The format is unknown.
-            Refusal: The model has too many states to lay out.
+            Refusal: The model has too many states to lay out, or no units for a block diagram.
 
         >>> "<svg" in derive.draw(derive.loads(derive.starter())).render()
         True

@@ -11,11 +11,15 @@ from derive.model.values import with_values
 from derive.solving.evaluation import evaluate, evaluate_exactly
 
 
+def check_kind(exact: bool, digits: int | None) -> None:
+    if exact and digits is not None:
+        raise InputError("give `exact` or `digits`, not both")
+
+
 def evaluate_measure(
     model: StateModel, measure: Expr, exact: bool, digits: int | None, values: Values = None
 ) -> Any:
-    if exact and digits:
-        raise InputError("give `exact` or `digits`, not both")
+    check_kind(exact, digits)
     model = with_values(model, values or {}, VALUES)
     if exact:
         return evaluate_exactly(model, measure)

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
+from derive.algebra.expression import substitute
+from derive.algebra.signs import sign_of
+from derive.analyse.rates import unsigned_rates
 from derive.api.arguments import MEASURE, Names, Values, chosen
 from derive.api.result import Result
 from derive.api.results import Results
@@ -61,7 +64,7 @@ class SizedResult(Result):
 
     def evaluate(self, values: Values = None, *, exact: bool = False, digits: int | None = None) -> Any:
         """By the formula where it can be, since the chain of a large size may be too large to list."""
-        if not exact and not digits and (point := self._point(values or {})):
+        if not exact and digits is None and (point := self._point(values or {})):
             return self._function(*point)
         return self._source.evaluate(self.name, values, exact=exact, digits=digits)
 
@@ -79,6 +82,9 @@ class SizedResult(Result):
         ):
             return None
         if any(value >= 1 and model.ranges.get(name) == "probability" for name, value in numbers.items()):
+            return None
+        doubtful = unsigned_rates(model, model.fixed).values()
+        if any(sign_of(substitute(rate, numbers), model.ranges) != 1 for rate in doubtful):
             return None
         sizes = {size: int(numbers[size]) for size in model.sizes}
         is_allowed = sizes.items() <= numbers.items() and self._derived.holds_at(sizes)

@@ -12,6 +12,7 @@ from derive.algebra.expression import Expr
 from derive.api.arguments import MEASURE, OVER, Names, Values, chosen
 from derive.api.files import Written, save
 from derive.api.model import Model
+from derive.api.numbers import check_kind
 from derive.errors import InputError, ModelWarning
 from derive.model.measures import bind
 from derive.model.model import StateModel
@@ -153,8 +154,7 @@ def tabulate(
     1,5150
     2,10150
     """
-    if exact and digits:
-        raise InputError("give `exact` or `digits`, not both")
+    check_kind(exact, digits)
     model = model.with_values(values or {})
     own, names = model._model, chosen(model._model, measures)
     compute = partial(_cells, exact=exact, digits=digits)
@@ -163,9 +163,8 @@ def tabulate(
     from derive.analyse.sweep import read_axes, sweep
 
     axes = read_axes(own, over, OVER)
-    found = sweep(
-        own, names, axes, compute, model._reload, MEASURE, True, None if exact or digits else _double_cell
-    )
+    from_double = _double_cell if digits is None and not exact else None
+    found = sweep(own, names, axes, compute, model._reload, MEASURE, True, from_double)
     rows = [
         [_coordinate(x, exact) for x in point] + [cell or _Cell() for cell in cells] for point, cells in found
     ]

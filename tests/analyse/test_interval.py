@@ -205,3 +205,10 @@ def test_a_bad_table_is_named_with_its_cause(text, options, status, words, tmp_p
 def test_bad_options(options, words):
     result = run("interval", "active_parallel", "-m", "profit", *options)
     assert (result.exit_code, words in result.stderr) == (2, True), result.stderr
+
+
+def test_the_chance_of_a_step_is_estimated_only_from_trials(tmp_path):
+    text = "time: discrete\nparameters: [p]\nstates: {A: [up], B: []}\ninitial: A\ntransitions: [A -> B: p]"
+    (path := tmp_path / "steps.csv").write_text("p\n0.2\n0.3\n")
+    with pytest.raises(derive.InputError, match="0 or 1"):
+        derive.interval(derive.loads(text), "MTSF", data=path)

@@ -163,6 +163,7 @@ def test_the_command(tmp_path, command):
         ("--max --for n=1:2.5", "whole numbers"),
         ("--max --for mu --set mu=1", "cannot have a value too"),
         ("--max --for t=0:1", "depends on t"),
+        ("--max --for n=1:3 --for t=0:1", "depends on t"),
         ("--max --for mu --subject-to availability", "not a constraint"),
         ("--max --for mu --subject-to availabilty>0.9", "--subject-to: unknown name"),
     ],

@@ -67,7 +67,7 @@ def test_the_solver_agrees_on_random_models_with_clocks(seed):
     for name, found in zip(names, simulated(model, *names, seed=seed, events=60_000)):
         try:
             assert_holds(found, exact(model, name))
-            checked += not found.is_empty
+            checked += not (math.isnan(found.estimate) and found.low == -math.inf)
         except Refusal:
             continue
     assert checked >= 7
@@ -144,7 +144,7 @@ tags: {up: x < 20}
 )
 def test_a_system_that_has_not_settled_gets_no_limits(text):
     (found,) = simulated(model_of(text), "availability", events=100_000)
-    assert found.is_empty and "too short" in found.note
+    assert math.isnan(found.estimate) and found.low == -math.inf and "too short" in found.note
 
 
 TWO_UNITS = """

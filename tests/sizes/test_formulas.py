@@ -205,3 +205,16 @@ def test_a_rounded_limit_is_the_same_inequality(rounded):
         gap = sign * (rounded((2 * n + 1) / 3) - x)
         for at in ({x: i, n: j} for i in range(5) for j in range(6)):
             assert at_least_zero(gap, strict).holds_at(at) == bool(gap.subs(at) >= int(strict))
+
+
+def test_a_formula_is_not_evaluated_where_a_rate_is_negative():
+    text = model_text("n: 4", "x: 0..n", [("x < n", "(1 - c)*a", UP), PARALLEL[1]], "x < n")
+    result = loaded(text).solve("availability", free="n")
+    assert result.evaluate({"n": 1, "a": 2, "b": 3, "c": 0.5}) == pytest.approx(3 / 4)
+    with pytest.raises(derive.InputError, match="negative"):
+        result.evaluate({"n": 1, "a": 2, "b": 3, "c": 2})
+
+
+def test_a_free_size_is_swept_by_its_symbol():
+    model = loaded(model_text("n: 4", "x: 0..n", PARALLEL, "x < n"), free="n")
+    assert list(derive.sweep(model, "MTSF", {sympy.Symbol("n"): [1, 2]}, {"a": 1, "b": 1})) == [1, 2]

@@ -59,9 +59,8 @@ class Words:
         elif len(Words().condition(relation.condition)) > _LONGEST_CONDITION:
             head = f"{greater} on a condition too long to print, which the JSON output holds"
         else:
-            head = f"{greater} exactly when {self.condition(relation.condition)}" + f", unless {ties}" * bool(
-                ties
-            )
+            unless = f", unless {ties}" if ties else ""
+            head = f"{greater} exactly when {self.condition(relation.condition)}{unless}"
         lines = [f"{self.name(name)} is greater at {self._point(at)}" for name, at in relation.points.items()]
         if relation.kind == "undecided":
             lines.append("no point on the other side was found, and no proof that there is none")
@@ -99,8 +98,13 @@ class Latex(Words):
         return f"${text}$"
 
     def condition(self, condition: Condition) -> str:
-        low, high, *_ = condition.chains[0]
-        if isinstance(low, float) or isinstance(high, float) or len(f"{low}{high}") < _LONGEST_IN_LINE:
+        low, high, *rest = (side for chain in condition.chains for side in chain)
+        if (
+            rest
+            or isinstance(low, float)
+            or isinstance(high, float)
+            or len(f"{low}{high}") < _LONGEST_IN_LINE
+        ):
             return super().condition(condition)
         lines = equation_lines("0", high - low, self.model).replace("&=", "&<", 1)
         return f"\n\\begin{{align*}}\n{lines}\n\\end{{align*}}"

@@ -48,9 +48,10 @@ def optimum(problem: Problem, sizes: Mapping[str, Sequence[int]], reload: Reload
         "operations", count * _OPERATIONS_FOR_A_CHOICE, f"the work for {count:,} choices of the constants"
     )
     if not sizes:
-        _check_influence(problem)
+        _check_influence(problem, _needed(problem)[0])
         if missing := _missing(problem):
             return _without_values(problem, missing)
+    needed: set[str] = set()  # a parameter may matter only at some sizes
     best, winner, searched, failures = Best(), problem, 0, []
     for done, numbers in enumerate(product(*sizes.values())):
         progress.report("trying constants", done, count)
@@ -61,6 +62,7 @@ def optimum(problem: Problem, sizes: Mapping[str, Sequence[int]], reload: Reload
             )
             given = with_values(given, {name: choice[name] for name in steps})
             own = replace(problem, given=given) if choice else problem
+            needed |= _needed(own)[0]
             if missing := _missing(own):
                 raise missing
             found, points = _solved(own)
@@ -77,6 +79,7 @@ def optimum(problem: Problem, sizes: Mapping[str, Sequence[int]], reload: Reload
             best.found, best.sizes, winner = found, choice, own
     if len(failures) == count:
         raise failures[0]
+    _check_influence(problem, needed)
     if failures:
         best.notes.append(f"{len(failures)} of {count} choices have no value: {failures[0].cause}")
     best.is_feasible, best.is_certain = best.found is not None, not searched
@@ -110,8 +113,8 @@ def _needed(problem: Problem) -> tuple[set[str], set[str]]:
     )
 
 
-def _check_influence(problem: Problem) -> None:
-    for name in (variable.name for variable in problem.variables if variable.name not in _needed(problem)[0]):
+def _check_influence(problem: Problem, needed: set[str]) -> None:
+    for name in (variable.name for variable in problem.variables if variable.name not in needed):
         raise InputError(f"neither the measure nor a constraint depends on {name}", OVER)
 
 

@@ -13,14 +13,14 @@ from derive.algebra.expression import Expr
 from derive.analyse.equation import RANGES
 from derive.analyse.ordering import Reading
 from derive.analyse.rates import unsigned_rates
-from derive.analyse.sweep import read_range
+from derive.analyse.sweep import constant_named, read_range
 from derive.analyse.whole_numbers import read_whole_numbers
 from derive.errors import InputError, Place, located
 from derive.model.dependence import through_ties
 from derive.model.measures import bind
-from derive.model.model import StateModel, spelling_in
+from derive.model.model import StateModel
 from derive.model.queries import names_in_times
-from derive.model.values import freed, is_shaping, settable_name, with_defaults, with_numbers
+from derive.model.values import freed, settable_name, with_defaults, with_numbers
 
 OVER, SUBJECT_TO, MEASURE = Place("<parameter>"), Place("<subject_to>"), Place("<measure>")
 
@@ -73,9 +73,7 @@ def read_variables(
         if not over:
             raise InputError("nothing is to be varied", mend="Add --for mu=0.1:10 or --for n=1:8.")
         for written, spec in over.items():
-            constant = (
-                str(written) if is_shaping(model, written) else spelling_in(model.constants, str(written))
-            )
+            constant = constant_named(model, written)
             name = constant or settable_name(model, written)
             if name in sizes or name in (variable.name for variable in variables):
                 raise InputError(f"{name} is given two ranges")

@@ -27,10 +27,6 @@ class Estimate:
     high: float
     note: str | None = None
 
-    @property
-    def is_empty(self) -> bool:
-        return math.isnan(self.estimate) and self.low == -math.inf
-
 
 def simulate(
     model: StateModel, measures: Sequence[Expr], seed: int, events: float = EVENTS, level: float = 0.95

@@ -65,9 +65,8 @@ def mean_of(
     squares = (influence / (np.abs(influence).max() or 1)) ** 2
     rare = (rare or squares.sum() ** 2 <= _FEW * (squares**2).sum()) and span.low < span.high
     if rare:
-        unseen = (
-            -math.log((1 - level) / 2) / count
-        )  # the largest share of runs that could all have been missed
+        # The largest share of runs that could all have been missed.
+        unseen = -math.log((1 - level) / 2) / count
         below += unseen * max(value - span.low, 0)
         above += unseen * max(span.high - value, 0)
     low, high = value - below - _ROUNDING * abs(value), value + above + _ROUNDING * abs(value)
