@@ -1,34 +1,38 @@
 """Signs that a valid model is not the one that was meant."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
-from derive.algebra.expression import ONE, Add, Call, Mul, Symbol, is_integer, symbol, symbols_in
+from derive.algebra.expression import ONE, Add, is_integer, symbol, symbols_in
 from derive.errors import listing
 from derive.model.classes import reachable
+from derive.model.declarations import short
+from derive.model.dependence import in_dynamics
 from derive.model.model import StateModel
+from derive.model.time_doubts import doubts_about_times
 from derive.model.typos import look_alikes
-from derive.syntax.time_units import units_passed_over
+from derive.syntax.names import key
 
 _MISTYPED_UP = ("upp", "uup", "pu", "ip", "uo", "ups", "upstate", "up_state")
 _LIKE_UP = ("working", "works", "operative", "operating", "operational", "available", "ok", "good", "u")
-_MEAN_TIME = re.compile(r"(?i)(mt(tf|tr|bf|sf|tff)|m[du]t)(_\w+|\d*)")
-_ABOUT_TIME = re.compile(r"(?i)(the )?(mean|average|expected) (\w+ ){0,2}(time|life|lifetime|duration)\b")
-_DISTRIBUTIONS = ("exp", "expo", "exponential", "det", "deterministic", "weibull", "erlang")
+_PARTLY_UP = ("degraded", "reduced", "partial", "derated")
+_ABOUT_CHANCE = re.compile(r"(?i)(the )?(\w+ ){0,2}(probability|coverage|chance)\b(?!.*(%|per ?cent))")
 _MOST_PAIRS = 5  # more would bury the other warnings
 
 
-def doubts_about(model: StateModel) -> Iterator[str]:
+def doubts_about(model: StateModel, comments: Mapping[str, str]) -> Iterator[str]:
+    """`comments` are those beside each parameter in the model's file."""
     if not model.variables and (left_out := _unreachable(model)):  # rules find only reachable states
         yield f"unreachable from the initial state, and so left out: {listing(left_out)}"
     used = {edge.clock for edge in model.typical_transitions} if model.clocks else set()
     if idle := model.clocks.keys() - used - model.copies.keys():
         yield f"no transition uses the clock {listing(sorted(idle))}"
-    valued = (one.about for one in model.parameters.values() if one.value is not None)
-    if cause := units_passed_over("\n".join(valued)):
-        yield cause
-    yield from islice(_times_as_rates(model), 1)
+    yield from doubts_about_times(model, comments)
+    for name, one in model.parameters.items():
+        if one.value and one.value > 1 and _ABOUT_CHANCE.match(one.about or comments.get(name, "")):
+            yield f"{name} is described as a probability, but is {short(one.value)}"
     if model.system:  # its states, tags and events were not typed
         return
     listed = () if model.variables else model.transitions
@@ -36,6 +40,9 @@ def doubts_about(model: StateModel) -> Iterator[str]:
     if plain_loops and not (model.clocks or model.is_discrete):
         mend = "If its rates are probabilities for one step, add `time: discrete`."
         yield f"a transition to the same state changes nothing: {_named(model, set(plain_loops))}. {mend}"
+    if listed:
+        yield from islice(_reversed_arrows(model), 1)
+        yield from islice(_forgotten_parameters(model), 1)
     yield from islice(_sums_without_brackets(model), 1)
     if "t" in model.constants and "up" in model.tags:
         yield f"t is a constant, so reliability and point_availability are taken at {model.constants['t']}"
@@ -57,23 +64,31 @@ def _sums_without_brackets(model: StateModel) -> Iterator[str]:
             yield f"the rate {rate} adds a whole number to a rate; are brackets missing, as in (1 - c)*mu?"
 
 
-def _times_as_rates(model: StateModel) -> Iterator[str]:
-    """A time's mean or distribution, as in MTTR and exp(mu), where its rate belongs."""
-    for rate in dict.fromkeys(edge.rate for edge in model.typical_transitions if not edge.clock):
-        factors = rate.args if isinstance(rate, Mul) else (rate,)
-        names = [one.name for one in factors if isinstance(one, Symbol) and one.name in model.parameters]
-        has_more_names = len(symbols_in(rate)) > 1  # as lambda*MTTR*mu has, which may well be a rate
-        for name in names:
-            is_time = _MEAN_TIME.fullmatch(name) or _ABOUT_TIME.match(model.parameters[name].about)
-            if is_time and not has_more_names:
-                yield f"{name} is used as a rate; if it is a mean time, write 1/{name}"
-            elif name.lower() in _DISTRIBUTIONS:
-                yield f"{name} in a rate is a parameter, not a distribution; write a rate, or use a clock"
-        last = factors[-1]
-        if isinstance(last, Call) and last.function == "exp" and all(map(is_integer, factors[:-1])):
-            kinds = {model.parameters[name].range for name in symbols_in(last) if name in model.parameters}
-            if "-" not in str(last) and "real" not in kinds:
-                yield f"the rate {last} is a power of e; for an exponential time, write {last.args[0]} alone"
+def _reversed_arrows(model: StateModel) -> Iterator[str]:
+    """A state that is never left, where one of two arrows into it has a rate that elsewhere leads back."""
+    left = {edge.source for edge in model.transitions}
+    if len(left) == len(model.states):
+        return
+    pairs = Counter((edge.source, edge.target) for edge in model.transitions)
+    back = {(e.rate, e.clock) for e in model.transitions if e.target < e.source and symbols_in(e.rate)}
+    for edge in model.transitions:
+        if (
+            edge.target not in left
+            and pairs[edge.source, edge.target] > 1
+            and (edge.rate, edge.clock) in back
+        ):
+            source, target = model.states[edge.source], model.states[edge.target]
+            yield f"{target} is never left; should the transition at {edge.rate} lead from it to {source}?"
+
+
+def _forgotten_parameters(model: StateModel) -> Iterator[str]:
+    """As mu2 is when a copied line still has mu1. With clocks, --clock may have replaced its one use."""
+    used = in_dynamics(model)
+    stems = {name.rstrip("_0123456789"): name for name in sorted(used)}
+    for name in () if model.clocks else sorted(model.parameters.keys() - used):
+        sibling = stems.get(name.rstrip("_0123456789"))
+        if sibling and not any(key(name) in key(one.text) for one in model.measures.values()):
+            yield f"no transition uses {name}; is {sibling} written in its place?"
 
 
 def doubts_about_names(kind: str, names: Iterable[str]) -> Iterator[str]:
@@ -92,6 +107,8 @@ def _doubts_about_tags(model: StateModel) -> Iterator[str]:
             yield f"'{tag}' is one tag, and not the tag '{part}'; put commas between tags"
         elif _suggests_up(tag, bool(up) and not model.variables) and not members <= up:
             yield f"the tag '{tag}' is not the tag 'up', so it does not make a state work"
+        elif tag.lower() in _PARTLY_UP and up and members and not (members & up or model.variables):
+            yield f"the states tagged '{tag}' lack the tag 'up', and so count as failed"
         elif tag.lower() == "down" and (both := members & up):
             yield f"tagged both up and {tag}, and so counted as working: {_named(model, both)}"
     if "up" in model.tags and not up:

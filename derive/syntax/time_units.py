@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from derive.errors import ModelWarning, Place, listing
@@ -32,6 +32,10 @@ _SCALE_IN_WORDS = re.compile(
 )
 _NOT_APPLIED = "the scale in '{}' is not applied; if the numbers need it, put it into each of them"
 _PER_UNIT = re.compile(r"\bper[ ~]([a-z]{2,}|h)\b")
+_UNIT_IN_NOTE = re.compile(
+    r"(?i)(?:\bper |/ ?)([a-z]{2,}|[hd])\b|\b((?:second|minute|hour|hr|day|week|month|year)s)\b"
+    r"|(?:^|[(\[])(h|hr|min|yr)\b"
+)
 
 
 def unit_in(heading: str) -> str:
@@ -63,6 +67,18 @@ def units_passed_over(text: str) -> str | None:
     units = {hours: unit for unit in _PER_UNIT.findall(text) if (hours := _hours_in(unit))}
     if len(units) > 1:
         return f"the text has rates per {' and per '.join(units.values())}, and they are not converted"
+    return None
+
+
+def mixed_units(notes: Mapping[str, str]) -> str | None:
+    """A warning if the notes on two names each give one unit of time, and not the same."""
+    found: dict[Fraction | None, str] = {}
+    for name, note in notes.items():
+        words = [next(filter(None, groups)) for groups in _UNIT_IN_NOTE.findall(note)]
+        if len(lengths := set(map(_hours_in, words)) - {None}) == 1:
+            found.setdefault(lengths.pop(), f"{name} ({note})")
+    if len(found) > 1:
+        return f"{' and '.join(found.values())} have different units of time, which are not converted"
     return None
 
 

@@ -20,6 +20,11 @@ transitions:
   - S1 -> S2: lambda
   - {from: S2, to: S1, rate: mu, event: repair}
 """
+COMMENTED = PAIR.replace(
+    "parameters: {lambda: 1, mu: 2}",
+    "# A pair\nparameters:\n  lambda: 0.5  # MTTF = 2 hours\n  mu: 2  # 1/h\n  nu: 1  # failure rate",
+)
+CLOCKED = PAIR.replace("mu: 2}", "MTTR: 2}\nclocks: {g: exponential(1/MTTR)}").replace("rate: mu", "rate: g")
 RULES = """\
 parameters: {lambda: 1, mu: 2}
 variables: {failed: 0..2}
@@ -95,6 +100,19 @@ def test_arithmetic_after_a_parameter_is_its_default(tmp_path, typed, value):
         (PAIR, "mu: 2", "mu: mean repair time", "write 1/mu"),
         (UNITS, "repair: mu", "repair: exp(mu)", "write mu alone"),
         (UNITS, "1/MTTF", "MTTF", "write 1/MTTF"),
+        (COMMENTED, "mu: 2  # 1/h", "mu: 2  # per day", "different units of time"),
+        (COMMENTED, "mu: 2  # 1/h", "mu: 2  # per 1000 hours", "is not applied"),
+        (COMMENTED, "mu: 2  # 1/h", "mu: 2  # mean repair time", "write 1/mu"),
+        (COMMENTED, "mu: 2  # 1/h", "mu: 2  # a repair takes 2 hours", "write 1/mu"),
+        (COMMENTED, "# A pair", "# Failures per million hours", "is not applied"),
+        (COMMENTED, "2 lambda", "2/nu", "if nu is a rate, write nu"),
+        (CLOCKED, "1/MTTR", "MTTR", "the rate of exponential(...); if MTTR is a mean time"),
+        (CLOCKED, "exponential(1/MTTR)", "deterministic(1/MTTR)", "write MTTR"),
+        (CLOCKED, "exponential(1/MTTR)", "deterministic(lambda)", "write 1/lambda"),
+        (PAIR, "from: S2, to: S1", "from: S1, to: S2", "S2 is never left; should the transition at mu"),
+        (PAIR, "mu: 2", "mu: 2, mu2: 3", "no transition uses mu2"),
+        (PAIR, "mu: 2", "mu: 2, c: {value: 95, about: coverage}", "described as a probability"),
+        (PAIR, "[up, busy]", "[degraded, busy]", "count as failed"),
         (PAIR, "S1 -> S2", "S1 -> S1", "changes nothing: S1"),
         (PAIR, "mu: 2", "mu: 2·5", "write 2.5"),
         (RULES, "up: failed < 2", "up: not failed == 2 and failed > 0", "to negate more"),
