@@ -1,12 +1,18 @@
 """The symbols by which the field knows its measures, such as A, A(∞), MTTF and R(t)."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 
-from derive.algebra.expression import Expr, leaf, meaning_of
+from derive.algebra.expression import ONE, Expr, leaf, meaning_of
+from derive.errors import DeriveError
+from derive.model.laplace import TIME
 from derive.model.measures import bind, measure_names, needs_states
 from derive.model.model import StateModel
-from derive.model.queries import LongRun, time_in
+from derive.model.queries import AtTime, Discounted, LongRun, States, Total, queries_in, time_in
+from derive.verification.limits import closed
 
 _SYSTEM = "(_?(0|s|S|sys|system))?"
 _STEADY = r"(_?(0|s|S|ss|SS|sys|inf|infty))?(\((inf|infty)\))?"
@@ -24,15 +30,20 @@ _SYMBOLS = {
     "1 - s*laplace(reliability)": r"((var)?phi|Phi)_?0(\*\*|~tilde)\(s\)",
     "laplace(point_availability)": rf"A{_SYSTEM}(\*|~tilde|~hat|~bar)\(s\)",
 }
-_OF_STATES = r"(pi|[pPTqQMWARBV]|(var)?phi|Phi)_?[0-9].*"
-_OTHER_QUANTITIES = rf"{_OF_STATES}|.*\(t\)|MT[A-Z]{{2,}}"
+# Symbols that papers use in several ways. These meanings can confirm a statement, but never refute one.
+_LOOSE_SYMBOLS = {
+    "MTTR": ["mean_down_time"],
+    "MTBF": ["mean_up_time", "1/failure_frequency", "MTSF"],
+    rf"f{_SYSTEM}\(t\)": ["-diff(reliability, t)"],
+    rf"f{_SYSTEM}(\*|~tilde|~hat)\(s\)": ["1 - s*laplace(reliability)"],
+    r"([hzr]|lambda_?(s|S|sys))\(t\)": ["-diff(reliability, t)/reliability"],
+    "lambda_?(s|S|sys|eq)": ["1/MTSF", "1/mean_up_time"],
+    "mu_?(s|S|sys|eq)": ["1/mean_down_time"],
+    r"(Var|V|var)\(T\)": ["variance_time_to(not up)"],
+}
+_OF_STATE = re.compile(r"(?:P|pi|p)_?([0-9]+)(?:(\(t\))|((?:\*|~tilde|~hat|~bar)?\(s\)))?")
 _COMPLEMENTS = {"availability": "unavailability", "reliability": "1 - reliability"}
 _COMPLEMENTS |= {second: first for first, second in _COMPLEMENTS.items()}
-
-
-def is_quantity_of_system(name: str) -> bool:
-    """Whether a reader takes it for a fact about the system, as T_1, h(t) or MTTR, and no abbreviation."""
-    return bool(re.fullmatch(_OTHER_QUANTITIES, name))
 
 
 class Conventions:
@@ -42,7 +53,15 @@ class Conventions:
         self._model = model
         self._measures = _measures_of(model)
         same = (text for text, value in self._measures.items() if meaning_of(value) is meaning_of(asked))
-        self._asked = next(same, "")
+        self._asked, self._queries = next(same, ""), queries_in(asked)
+
+    @property
+    def is_usual_measure(self) -> bool:
+        return bool(self._asked)
+
+    @property
+    def is_long_run(self) -> bool:
+        return bool(self._queries) and all(isinstance(query, LongRun) for query in self._queries)
 
     def is_asked(self, name: str) -> bool:
         return bool(self._asked and re.fullmatch(_SYMBOLS[self._asked], name))
@@ -53,14 +72,61 @@ class Conventions:
 
     def share(self, name: str) -> Expr | None:
         """The long-run probability of a state, for a name such as P_2 or π_2."""
-        model, match = self._model, re.fullmatch("(?:P|pi|p)_?([0-9]+)", name)
-        if not match or model.is_unlisted or match[1] not in model.labels:
+        return None if name.endswith(")") else self.of_state(name)
+
+    def of_state(self, name: str) -> Expr | None:
+        """The same, or P_2(t) or its transform, in the chain that stops where the asked measure does."""
+        match = _OF_STATE.fullmatch(name)
+        if not match or (state := self._state(match[1])) is None:
             return None
-        return leaf(LongRun(time_in(frozenset([model.labels.index(match[1])]))))
+        reward = time_in(frozenset([state]))
+        if not name.endswith(")"):
+            return leaf(LongRun(reward))
+        stops = set(map(_stop_of, self._queries))
+        if (
+            len(stops) != 1
+            or (stop := stops.pop()) is None
+            or (match[3] and not _has_transforms(self._model))
+        ):
+            return None
+        return leaf(Discounted(reward, stop) if match[3] else AtTime(reward, stop, TIME))
+
+    def function(self, name: str, argument: str = "t") -> Expr | None:
+        """The usual function of this name, such as R(t), A*(s) or P_1(t); E(T) has its own argument."""
+        found = (self.meaning(f"{name}({x})") for x in (argument, *"ts"))
+        variable = "t" if name[-1].isdecimal() and argument != "s" else "s"
+        return next(filter(None, found), None) or self.of_state(f"{name}({variable})")
+
+    def readings(self, name: str) -> Iterator[Expr]:
+        """What a name may stand for that has no one meaning, such as MTBF, h(t), P_1(t) or T_1."""
+        if value := self.of_state(name):
+            yield value
+        with suppress(DeriveError):
+            for pattern, measures in _LOOSE_SYMBOLS.items():
+                if re.fullmatch(pattern, name):
+                    yield from (bind(self._model, text) for text in measures)
+            match = re.fullmatch("(?:T|MTTF|MTSF)_?([0-9]+)", name)
+            if match and (state := self._state(match[1])) is not None and "MTSF" in self._measures:
+                yield closed(replace(self._model, initial={state: ONE}), self._measures["MTSF"])
+
+    def _state(self, label: str) -> int | None:
+        labels = () if self._model.is_unlisted else self._model.labels
+        return labels.index(label) if label in labels else None
 
     def meaning(self, name: str) -> Expr | None:
         fitting = (text for text in self._measures if re.fullmatch(_SYMBOLS[text], name))
         return self._measures.get(self._asked if self.is_asked(name) else next(fitting, ""))
+
+
+def _stop_of(query: object) -> States | None:
+    match query:
+        case Total(until=stop) | AtTime(stop=stop) | Discounted(stop=stop):
+            return stop
+    return frozenset() if isinstance(query, LongRun) else None
+
+
+def _has_transforms(model: StateModel) -> bool:
+    return not ("s" in model.parameters or model.is_discrete or model.is_unlisted)
 
 
 @lru_cache(maxsize=8)
@@ -68,5 +134,4 @@ def _measures_of(model: StateModel) -> dict[str, Expr]:
     """Those of the usual measures that the model has and does not define in a way of its own."""
     defined = {name for name in measure_names(model) if not needs_states(model, name)} - model.measures.keys()
     usable = [text for text in _SYMBOLS if re.findall(r"\w+", text)[-1] in defined]
-    has_transforms = not ("s" in model.parameters or model.is_discrete or model.is_unlisted)
-    return {text: bind(model, text) for text in usable if has_transforms or "laplace" not in text}
+    return {text: bind(model, text) for text in usable if _has_transforms(model) or "laplace" not in text}

@@ -15,8 +15,8 @@ from derive.algebra.expression import (
     ZERO,
     Div,
     Expr,
+    Named,
     Undefined,
-    content_of,
     meaning_of,
     named,
     replace,
@@ -26,7 +26,6 @@ from derive.algebra.expression import (
 from derive.algebra.polynomials import normal
 from derive.bounds import enforce
 from derive.errors import InputError, located
-from derive.model.queries import LongRun
 from derive.verification.decimals import Decimals
 from derive.verification.limits import at, closed, variable_of
 from derive.verification.names import Names
@@ -155,8 +154,27 @@ class Definitions:
                 if value:
                     return self._values.setdefault(identity, named(name, value))
                 self.equations.append(pair)
-        is_long_run = self.knows_conventions and isinstance(content_of(meaning_of(self.names.asked)), LongRun)
-        return conventions.share(name) if is_long_run and name.startswith(("P", "pi")) else None
+        if not (self.knows_conventions and conventions.is_long_run):
+            return None
+        if name.startswith(("P", "pi")):
+            return conventions.share(name)
+        return conventions.meaning(name) if name.startswith(("A", "U", "MUT", "MDT")) else None
+
+    def used(self) -> list[tuple[Definition, Named]]:
+        """The values that were worked out from a definition; one for each subscript of an indexed one."""
+        values = (value for value in self._values.values() if isinstance(value, Named))
+        return [(found[0], value) for value in values if (found := self.find(value.name))]
+
+    @contextmanager
+    def supposing(self, values: Mapping[str, Expr]) -> Iterator[None]:
+        """For a while these names have these values, and what is defined by them follows."""
+        kept, defined = self._values, {value for _, value in self.used()}
+        self._values = {name: value for name, value in kept.items() if value not in defined}
+        self._values |= {self.names.identity(name): value for name, value in values.items()}
+        try:
+            yield
+        finally:
+            self._values = kept
 
     def evaluate(self, part: Part, indices: Mapping[str, int] | None = None) -> Expr:
         with located(part.source.place):

@@ -3,15 +3,25 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from derive.algebra.expression import Expr, Number, content_of, replace as swapped, symbols_in, walk
+from derive.algebra.expression import (
+    ONE,
+    ZERO,
+    Expr,
+    Number,
+    content_of,
+    replace as swapped,
+    symbols_in,
+    walk,
+)
 from derive.errors import listing
+from derive.model.dependence import names_in
 from derive.model.measures import bind
 from derive.model.model import StateModel
 from derive.model.queries import Step, queries_in
 from derive.model.values import with_defaults
 from derive.syntax.tree import Source
 from derive.verification.approximation import judge_approximation
-from derive.verification.conventions import is_quantity_of_system
+from derive.verification.asides import Asides
 from derive.verification.correction import corrected_form, written_out
 from derive.verification.decimals import holds_as_rounded
 from derive.verification.decision import Comparison
@@ -76,8 +86,11 @@ def verify_reading(reading: Reading, derived: Expr, id: str, example: StateModel
     for link in reading.links:
         verdict, comparison = _of_link(reading, link, derived)
         verdict = replace(verdict, id=id, read_as=as_read([link], reading.names))
-        if verdict.verdict == "different":
-            other = link.other_reference and replace(link, reference=link.other_reference)
+        other = link.other_reference and replace(link, reference=link.other_reference)
+        if verdict.verdict == "equal" and link.is_mislabelled and link.doubt and other:
+            if _of_link(reading, other, derived)[0].verdict != "equal":
+                raise link.doubt
+        elif verdict.verdict == "different":
             if link.doubt and (not other or _of_link(reading, other, derived)[0].verdict == "equal"):
                 raise link.doubt
             _raise_doubts(reading, derived)
@@ -92,30 +105,29 @@ def verify_reading(reading: Reading, derived: Expr, id: str, example: StateModel
     worst = max(verdicts, key=lambda verdict: _METHODS.index(verdict.method))
     if worst.verdict != "equal":
         return worst
-    read_as = as_read(reading.links, reading.names)
-    if unchecked := listing(filter(is_quantity_of_system, reading.unused)):
-        reason = f"The rest holds, but what the text says of {unchecked} is not used and cannot be checked."
-        return Verdict(
-            id, "undecided", "none", f"{reason} Remove it, or check it by itself.", read_as=read_as
-        )
-    count = f"All {len(verdicts)} equations hold. Of the least certain: " if len(verdicts) > 1 else ""
-    count = (
-        f"All {len(verdicts)} equations hold exactly."
-        if count and worst.method == "exact"
-        else count + worst.reason
-    )
-    unused = (
-        f" Defined but not used, and so not checked: {listing(reading.unused)}." if reading.unused else ""
-    )
-    if reading.links[0].other_reference and reading.links[0].reference is reading.names.asked:
-        unused += (
-            f" Its left side was taken for {reading.measure}, which is not what that name usually means."
-        )
-    for name in reading.other_shares:
-        unused += (
-            f" But {name}, as the text defines it, is not the probability of the state with that number."
-        )
-    return replace(worst, reason=count + unused, read_as=read_as)
+    asides = Asides(reading, lambda link: _of_link(reading, link, derived)[0].verdict)
+    read_as = as_read([*reading.links, *asides.links], reading.names)
+    if doubt := asides.doubt():
+        return Verdict(id, "undecided", "none", doubt, read_as=read_as)
+    verdicts += (_of_link(reading, link, derived)[0] for link in asides.links)
+    worst = max(verdicts, key=lambda verdict: _METHODS.index(verdict.method))
+    return replace(worst, id=id, reason=_reason(verdicts, worst) + _notes(reading, asides), read_as=read_as)
+
+
+def _reason(verdicts: list[Verdict], worst: Verdict) -> str:
+    if len(verdicts) == 1:
+        return worst.reason
+    least = " exactly." if worst.method == "exact" else f". Of the least certain: {worst.reason}"
+    return f"All {len(verdicts)} equations hold{least}"
+
+
+def _notes(reading: Reading, asides: Asides) -> str:
+    notes, claim = "", reading.links[0]
+    if asides.abbreviations:
+        notes += f" Defined but not used, and so not checked: {listing(asides.abbreviations)}."
+    if claim.other_reference and claim.reference is reading.names.asked:
+        notes += f" Its left side was taken for {reading.measure}, which is not what that name usually means."
+    return notes
 
 
 def has_steps(*sides: Expr) -> bool:
@@ -134,26 +146,36 @@ def _raise_doubts(reading: Reading, derived: Expr) -> None:
 
 
 def _of_link(reading: Reading, link: Link, derived: Expr) -> tuple[Verdict, Comparison]:
-    """A function of t in decimals alone, as `solve --digits` prints, can only be meant for some values."""
+    """Numbers in place of parameters, as `solve --digits` prints them, are meant for some values."""
     model, claimed = reading.model, link.claimed
     verdict, comparison = _of_link_in(model, reading, link, derived)
+    if verdict.verdict == "equal" or queries_in(claimed):
+        return verdict, comparison
     used = symbols_in(claimed)
-    if verdict.verdict == "equal" or "t" not in used or queries_in(claimed):
-        return verdict, comparison
-    numeric = with_defaults(model)
-    defaults = numeric.fixed.keys() - model.fixed.keys()
     has_decimals = any(map(reading.definitions.decimals.is_decimal, walk([claimed])))
-    if not (defaults and defaults.isdisjoint(used)):
+    is_number = not used and reading.definitions.decimals.exact(claimed) not in (ZERO, ONE)
+    is_result = is_number and (has_decimals or link.part in reading.numeric_ends)
+    lacking = (names_in(model, comparison.derived) & model.parameters.keys()) - model.fixed.keys() - used
+    defaults = with_defaults(model).fixed
+    values = {name: defaults[name] for name in lacking if name in defaults}
+    if is_result and lacking - values.keys():
+        reason = (
+            f"A number holds only at some values. Give {listing(sorted(lacking - values.keys()))} with --set."
+        )
+        return Verdict(verdict.id, "undecided", "none", reason), comparison
+    is_in_numbers = used.isdisjoint(defaults.keys() - model.fixed.keys())
+    if not values or not (has_decimals or is_in_numbers):
         return verdict, comparison
-    if not has_decimals:  # it may have lost a parameter whose default is 1
-        if _of_link_in(numeric, reading, link, derived)[0].verdict == "equal":
-            reason = (
-                "It holds at the model's default values, but not at others. If those are meant, give --set."
-            )
-            verdict = Verdict(verdict.id, "undecided", "none", reason)
-        return verdict, comparison
-    verdict, comparison = _of_link_in(numeric, reading, link, derived)
-    return replace(verdict, reason=f"Judged at the model's default values. {verdict.reason}"), comparison
+    at_defaults, numeric = _of_link_in(
+        replace(model, fixed={**model.fixed, **values}), reading, link, derived
+    )
+    if is_result or (has_decimals and is_in_numbers):
+        reason = f"Judged at the model's default values. {at_defaults.reason}"
+        return replace(at_defaults, reason=reason), numeric
+    if at_defaults.verdict == "equal":  # it may have lost a parameter whose default is 1
+        reason = "It holds at the model's default values, but not at others. If those are meant, give --set."
+        return Verdict(verdict.id, "undecided", "none", reason), comparison
+    return verdict, comparison
 
 
 def _of_link_in(model: StateModel, reading: Reading, link: Link, derived: Expr) -> tuple[Verdict, Comparison]:

@@ -26,6 +26,8 @@ def _meaning(side: Part, head: Head, definitions: Definitions) -> Expr | None:
     names = definitions.names
     is_of_parameters = any(names.model.declared(name) for name in head.variables)
     is_known = names.knows(head.full) or names.applies(head.name, "".join(head.variables) or head.point)
+    if not names.knows(head.name) and names.conventions.share(head.name.partition("~")[0].rstrip("*'")):
+        return None  # P_1(t) may be of another chain, or of states that are numbered otherwise
     if is_known and (not is_of_parameters or names.notation.function(head.name)):
         with suppress(InputError):
             return definitions.evaluate(changed(side, variables=variables_of(head, names)))

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace as changed
 
-from derive.algebra.expression import Expr, content_of, holds_one_of, meaning_of
+from derive.algebra.expression import Expr, content_of, holds_one_of
 from derive.errors import InputError
 from derive.model.classes import breadth_first
-from derive.model.queries import LongRun, Sojourn, queries_in
+from derive.model.queries import Sojourn, queries_in
 from derive.syntax.latex_statements import ABOUT
 from derive.syntax.latex_symbols import flat
 from derive.syntax.tree import Number
@@ -23,7 +23,6 @@ class Linker:
     def __init__(self, subject: Subject, definitions: Definitions, measure: str, meanings: Meanings) -> None:
         self.subject, self.definitions, self.measure, self._meanings = subject, definitions, measure, meanings
         self.names, self.model = definitions.names, definitions.names.model
-        self.other_shares: list[str] = []  # P_i that the claim uses, but that are not state i's probability
 
     def links(self, chains: list[Chain]) -> list[Link]:
         """The claims about the measure are worked out first, which shows what they need of the rest."""
@@ -50,6 +49,10 @@ class Linker:
                 for link in self._links(chain, solved_for_names)
             )
         return [*links, *self._of_transforms()] if self.measure else links
+
+    def claims(self) -> list[Link]:
+        """The links of the statement about the measure, by the values that the names have now."""
+        return list(self._links(self.subject.chain, []))
 
     def _of_transforms(self) -> Iterator[Link]:
         """A claim may need R*(s) only at 0, but the text states it for every s."""
@@ -130,12 +133,19 @@ class Linker:
         return None if is_own_function else self._meanings.get(side)
 
     def _offer_other_reading(self, link: Link, label: Part) -> None:
-        usual = self.names.conventions.meaning(str(label.head)) or self._meanings.get(label)
-        is_own = self.subject.is_own or self.names.conventions.is_asked(str(label.head))
+        conventions, name = self.names.conventions, str(label.head)
+        usual = conventions.meaning("MDT" if name == "MTTR" else name) or self._meanings.get(label)
+        is_own = self.subject.is_own or conventions.is_asked(name)
         if usual and self.measure and not is_own:
             link.other_reference = usual if link.reference is self.names.asked else self.names.asked
             cause = f"it is unclear whether {label.head} is {self.measure} or has its usual meaning"
             link.doubt = label.error(cause, f"Write {self.measure} = ..., or check another measure.")
+            is_other_measure = not name.startswith("T") and (
+                name == "MTTR" or bool(conventions.meaning(name))
+            )
+            link.is_mislabelled = (
+                is_other_measure and conventions.is_usual_measure and link.other_reference is usual
+            )
 
     def _doubt(self, chain: Chain, link: Link, left: Part) -> InputError | None:
         """A side relation that fails may have been meant as a new value for a name, or as an assumption."""
@@ -201,18 +211,15 @@ class Linker:
         """
         definitions, meaning = self.definitions, self.names.conventions.share
         found = [(side, one, share) for side, one in defined if (share := meaning(str(one.head)))]
-        is_long_run = isinstance(content_of(meaning_of(self.names.asked)), LongRun)
-        fits = dict.fromkeys(("P", "pi") if is_long_run else (), True)
+        fits = dict.fromkeys(("P", "pi") if self.names.conventions.is_long_run else (), True)
         has_unused = not all(one.is_used for _, one, _ in found)
         for side, one, share in found:
             letter = self._letter(side)
             if not (one.is_used and fits.get(letter, has_unused)):
                 continue
             if value := definitions.value(one.head.full):
-                verdict = Comparison(self.model, definitions.decimals.exact(value), share).verdict("").verdict
-                fits[letter] = verdict == "equal"
-                if verdict == "different" and not definitions.decimals.errors(value):
-                    self.other_shares.append(str(one.head))
+                comparison = Comparison(self.model, definitions.decimals.exact(value), share)
+                fits[letter] = comparison.verdict("").verdict == "equal"
         return {one: share for side, one, share in found if fits.get(self._letter(side))}
 
     def _letter(self, side: Part) -> str:

@@ -3,11 +3,22 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from derive.algebra.expression import Expr, Named, content_of, replace, symbol, walk
+from derive.algebra.expression import Expr, Named, content_of, leaf, replace, symbol, walk
 from derive.algebra.text import TextPrinter, root_name
 from derive.errors import InputError, listing
+from derive.model.laplace import TIME
 from derive.model.model import StateModel
-from derive.model.queries import AtTime, LongRun, Sojourn, Step, Total, is_query, is_time_in, queries_in
+from derive.model.queries import (
+    AtTime,
+    Discounted,
+    LongRun,
+    Sojourn,
+    Step,
+    Total,
+    is_query,
+    is_time_in,
+    queries_in,
+)
 from derive.syntax.names import key
 from derive.verification.definitions import solved
 from derive.verification.names import Names
@@ -29,6 +40,7 @@ class Link:
     # Some statements have a second reading. If this one fails, the text is refused and not called wrong:
     doubt: InputError | None = None  # always,
     other_reference: Expr | None = None  # or only if the claim holds with this reference
+    is_mislabelled: bool = False  # whether it is refused too if it holds, unless with both references
     is_aside: bool = False  # whether the claim stands or falls without it
 
     def solved_for(self, measure: Expr) -> Expr | None:
@@ -88,6 +100,8 @@ class QueryPrinter(TextPrinter):
                 return f"{'m' if query.timed else 'p'}({labels[query.source]}, {labels[query.target]}{via})"
             case Sojourn():
                 return f"sojourn({labels[query.state]})"
+            case Discounted(reward, stop) if is_time_in(reward):
+                return f"laplace({self.name(leaf(AtTime(reward, stop, TIME)))})"
             case LongRun() | Total() | AtTime() if is_time_in(query.reward):
                 where = self._set(state for state, _ in query.reward.states)
                 if isinstance(query, LongRun):

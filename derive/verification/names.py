@@ -119,6 +119,6 @@ class Names:
             return False
         name = re.sub(r"_[ijk](?!\w)", "_1", name)  # g_i(t) is a density if g_1(t) is
         is_time = argument and lookup_key(argument) not in self._parameters
-        is_measure = is_time and any(self.conventions.meaning(f"{name}({x})") for x in "ts")
-        is_mean = name in ("E", "E~mathbb") and spelling_in(self.model.clocks, argument)
+        is_measure = is_time and self.conventions.function(name.rstrip("'"))
+        is_mean = name in ("E", "E~mathbb") and self.notation.clock_for(argument or "?")
         return bool(name in self.functions or self.notation.function(name) or is_measure or is_mean)

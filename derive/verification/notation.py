@@ -110,7 +110,7 @@ class Notation:
         return self.transform(name) or self._of_time(name)
 
     def _of_time(self, name: str) -> Callable[..., Expr] | None:
-        if not (match := _OF_TIME.fullmatch(name)) or not (found := self._clock_for(match[1])):
+        if not (match := _OF_TIME.fullmatch(name)) or not (found := self.clock_for(match[1])):
             return None
         clock, is_cdf, marks = self.model.clocks[found], match[1][0].isupper(), (match[2] or "") + match[3]
         if marks and not (is_cdf and marks in ("~bar", "'")):
@@ -131,7 +131,7 @@ class Notation:
 
         return applied
 
-    def _clock_for(self, letter: str) -> str | None:
+    def clock_for(self, letter: str) -> str | None:
         """The clock of this name, or the one whose distribution function it is, as G is for g."""
         return spelling_in(self.model.clocks, letter) or spelling_in(
             self.model.clocks, letter[0].lower() + letter[1:]
@@ -157,7 +157,7 @@ class Notation:
         base, mark, order = match[1], match[2], len(match[3]) + int(match[4] or 0)
         enforce("nesting", order, "the order of the derivative")
         declared = spelling_in(self.model.clocks, base)
-        if not (found := self._clock_for(base)):
+        if not (found := self.clock_for(base)):
             return None
         clock, is_cdf = self.model.clocks[found], base[0].isupper()
 

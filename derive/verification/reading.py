@@ -25,7 +25,7 @@ from derive.verification.labels import bind_subject, meanings_of_names
 from derive.verification.linking import Linker
 from derive.verification.links import UNKNOWN_MEASURE
 from derive.verification.names import Names
-from derive.verification.parts import Head, Part
+from derive.verification.parts import Chain, Head, Part
 from derive.verification.subject import define, find_subject, is_written_as, variables_of
 
 
@@ -52,7 +52,8 @@ class Reading:
         self.subject = find_subject(text.chains, definitions, measure, meanings)
         bind_subject(self.subject, definitions, measure, meanings)
         linker = Linker(self.subject, definitions, measure, meanings)
-        self.links, self.other_shares = linker.links(text.chains), linker.other_shares
+        self.links, self.claims = linker.links(text.chains), linker.claims
+        self.numeric_ends = [chain.sides[-1] for chain in text.chains if _works_out(chain)]
         self.conditions = Conditions()
         for left, relation, right in text.conditions:
             if {left, right} & set(self.subject.chain.sides):
@@ -81,7 +82,7 @@ class Reading:
                 claimed = link.solved_for(asked) or claimed
         return self.definitions.decimals.exact(claimed)
 
-    def _unused(self) -> list[str]:
+    def _unused(self) -> list[Definition]:
         """They are worked out all the same, so that an unknown symbol in one is noticed."""
         written = dict.fromkeys(self.definitions.written.values())
         unused = [(one, one.side) for one in written if one.side and not one.is_used]
@@ -93,7 +94,13 @@ class Reading:
         self.definitions.prepare([one for one, _ in unused])
         for one, _ in unused:
             self.definitions.value(one.head.full)
-        return [str(one.head) for one, _ in unused]
+        return [one for one, _ in unused]
+
+
+def _works_out(chain: Chain) -> bool:
+    """Whether it goes on from a formula to its value, as MTTF = 1/λ = 50 does."""
+    *earlier, last = chain.sides
+    return len(earlier) > 1 and not (earlier[-1].head or last.head or last.mentions)
 
 
 def read(

@@ -29,7 +29,6 @@ from derive.errors import InputError
 from derive.model.dependence import names_in
 from derive.model.formulas import Compiled, constant
 from derive.model.measures import MeasureScope
-from derive.model.model import spelling_in
 from derive.model.queries import Step, queries_in
 from derive.syntax.names import key
 from derive.syntax.spelled_calls import as_arithmetic
@@ -180,7 +179,7 @@ class FormulaScope(MeasureScope):
         own = self._spellings(name)[0]
         if written and names.is_own(f"{own}({written})") and not self.definitions.is_function(own, written):
             return self._meaning(f"{own}({written})", Name(name, node.at))
-        if name in ("E", "E~mathbb") and (clock := spelling_in(self.model.clocks, written)):
+        if name in ("E", "E~mathbb") and (clock := names.notation.clock_for(written or "?")):
             return mean(self.model.clocks[clock])
         for spelling in self._spellings(name):
             if self.definitions.is_function(spelling.rstrip("'")):
@@ -195,9 +194,11 @@ class FormulaScope(MeasureScope):
         if names.is_own(name) or key(name) in names.measures:
             value: Expr | None = self.value(Name(name, node.at))
         else:
-            value = next(
-                filter(None, (names.conventions.meaning(f"{name}({x})") for x in (written, *"ts"))), None
-            )
+            base = own.rstrip("'")
+            value = names.conventions.function(base, written)
+            for _ in own[len(base) :]:
+                variable = value and variable_of(value)
+                value = value and variable and differentiate(closed(self.model, meaning_of(value)), variable)
         return value and self.definitions.evaluated_at(value, name, self.value(node.arguments[0]))
 
     def _own_function(self, name: str, arguments: tuple[Node, ...]) -> Expr:

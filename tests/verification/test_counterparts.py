@@ -76,8 +76,12 @@ def test_a_measure_given_by_its_transform_or_at_the_default_values(measure, text
     assert derive.verify(derive.loads(COLD), measure, text).verdict == verdict
 
 
-def test_a_label_of_another_measure_is_pointed_out():
-    reasons = [
-        derive.verify(derive.loads(COLD), "MTSF", f"{x} = (2a + b)/a^2").reason for x in ("MDT", "MTTF")
-    ]
-    assert ["usually means" in reason for reason in reasons] == [True, False]
+@pytest.mark.parametrize("label", ["MDT", "MTTR", "A", "R(t)"])
+def test_a_label_of_another_measure_is_refused(label):
+    with pytest.raises(derive.InputError, match="or has its usual meaning"):
+        derive.verify(derive.loads(COLD), "MTSF", f"{label} = (2a + b)/a^2")
+
+
+def test_a_usual_label_may_stand_for_a_measure_of_ones_own():
+    verdict = derive.verify(derive.loads(COLD), "2*MTSF", "MDT = 2(2a + b)/a^2")
+    assert verdict.verdict == "equal" and "usually means" in verdict.reason

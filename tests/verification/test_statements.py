@@ -80,10 +80,30 @@ def test_an_unused_definition_is_reported():
     assert "not checked: K." in judged("pair MTSF", f"MTSF = {PAIR}, K = 2").reason
 
 
-@pytest.mark.parametrize("name", ["T_1", "q_{01}(t)", "h(t)", "MTTR", "p_0", r"\pi_2"])
-def test_an_unchecked_quantity_of_the_system_leaves_the_verdict_open(name):
+@pytest.mark.parametrize("name", ["q_{01}(t)", "B_0", "N", "D_1", r"\lambda_{total}"])
+def test_an_unchecked_statement_leaves_the_verdict_open(name):
     verdict = judged("pair MTSF", rf"T_0 = {PAIR}, {name} = 7\lambda")
     assert verdict.verdict == "undecided" and "cannot be checked" in verdict.reason
+
+
+@pytest.mark.parametrize(
+    ("setting", "claim", "aside"),
+    [
+        ("pair MTSF", f"T_0 = {PAIR}", r"T_1 = (2\lambda + \mu)/(2\lambda^2)"),
+        ("pair MTSF", f"MTTF = {PAIR}", r"MTTR = 1/\mu"),
+        ("pair MTSF", f"MTTF = {PAIR}", r"MTBF = (2\lambda + \mu)/(2\lambda^2)"),
+        ("pair MTSF", f"MTTF = {PAIR}", r"\lambda_s = 2\lambda^2/(3\lambda + \mu)"),
+        ("unit MTSF", r"MTTF = 1/\lambda", r"Var(T) = 1/\lambda^2"),
+        ("unit reliability", r"R(t) = e^{-\lambda t}", r"f(t) = \lambda e^{-\lambda t}"),
+        ("unit reliability", r"R(t) = e^{-\lambda t}", r"h(t) = \lambda"),
+        ("unit reliability", r"R(t) = e^{-\lambda t}", r"P_1(t) = 1 - e^{-\lambda t}"),
+    ],
+)
+def test_a_statement_beside_the_claim_is_confirmed_by_its_usual_meaning(setting, claim, aside):
+    verdict = judged(setting, f"{claim}, {aside}")
+    assert (verdict.verdict, verdict.reason[:15]) == ("equal", "All 2 equations")
+    verdict = judged(setting, rf"{claim}, {aside} + \lambda")
+    assert verdict.verdict == "undecided" and "usually means" in verdict.reason
 
 
 @pytest.mark.parametrize(("top", "outcome"), [(r"\lambda", "equal"), (r"2\lambda", "different")])
@@ -93,11 +113,76 @@ def test_an_unused_state_probability_is_judged(name, top, outcome):
     assert judged("unit availability", text).verdict == outcome
 
 
-@pytest.mark.parametrize(("first", "second", "is_named"), [("1", r"2\rho", False), (r"2\rho", "1", True)])
-def test_state_probabilities_that_are_right_only_in_sum_are_named(first, second, is_named):
-    text = rf"A = P_0 + P_1, P_0 = {first}/D, P_1 = {second}/D, D = 1 + 2\rho + 2\rho^2, \rho = \lambda/\mu"
-    verdict = judged("pair availability", text)
-    assert (verdict.verdict, "But P_0" in verdict.reason) == ("equal", is_named)
+SHARES = r"D = 1 + 2\rho + 2\rho^2, \rho = \lambda/\mu"
+TRANSFORMS = (
+    r"MTTF = P_0^*(0) + P_1^*(0), P_0^*(s) = (s + \lambda + \mu)/D(s), P_1^*(s) = 2\lambda/D(s),"
+    r" D(s) = s^2 + (3\lambda + \mu)s + 2\lambda^2"
+)
+
+
+@pytest.mark.parametrize(
+    ("measure", "text", "outcome"),
+    [
+        ("availability", rf"A = P_0 + P_1, P_0 = 1/D, P_1 = 2\rho/D, {SHARES}", "equal"),
+        ("availability", rf"A = P_0 + P_1, P_1 = 1/D, P_0 = 2\rho/D, {SHARES}", "undecided"),
+        ("availability", rf"A = P_2 + P_1, P_2 = 1/D, P_1 = 2\rho/D, {SHARES}", "equal"),
+        (
+            "availability",
+            r"A = (P_0 + P_1)/(P_0 + P_1 + P_2), P_0 = \mu, P_1 = 2\lambda, P_2 = 2\lambda^2/\mu",
+            "equal",
+        ),
+        ("MTSF", r"(\mu_0 + \mu_1)/p_{12}, \mu_1 = 1/(2\lambda), \mu_0 = 1/(\lambda + \mu)", "undecided"),
+        (
+            "MTSF",
+            r"(\mu_0 + \mu_1)/(1 - p_{01}p_{10}), p_{10} = 1, p_{01} = \mu/(\lambda + \mu)",
+            "undecided",
+        ),
+        ("MTSF", TRANSFORMS, "equal"),
+        ("MTSF", TRANSFORMS.replace("(s +", "(2s +"), "undecided"),
+        ("MTSF", TRANSFORMS.replace("(3", "(2"), "undecided"),
+    ],
+)
+def test_parts_that_are_right_only_together_are_not_called_equal(measure, text, outcome):
+    assert judged(f"pair {measure}", text).verdict == outcome
+
+
+@pytest.mark.parametrize(
+    ("measure", "text"),
+    [
+        ("availability", r"A = \frac{MUT}{MUT + MDT}"),
+        ("availability", r"A = P_0(\infty) + P_1(\infty)"),
+        ("availability", r"A = \lim_{t \to \infty} [P_0(t) + P_1(t)]"),
+        ("availability", r"A = \lim_{s \to 0} s [P_0^*(s) + P_1^*(s)]"),
+        ("mean_down_time", r"MDT = \frac{1 - A}{\lambda P_1}"),
+        ("MTSF", r"MTTF = P_0^*(0) + P_1^*(0)"),
+        ("reliability", r"R(t) = P_0(t) + P_1(t)"),
+    ],
+)
+def test_usual_symbols_need_no_definition(measure, text):
+    assert judged(f"pair {measure}", text).verdict == "equal"
+    assert (
+        judged(f"pair {measure}", text.replace("P_1", "P_0").replace("+ MDT", "- MDT")).verdict == "different"
+    )
+
+
+@pytest.mark.parametrize(
+    ("parameters", "text", "outcome"),
+    [
+        ("{a: 0.03, b: 2}", "MTSF = 1/a = 33.33 hours", "equal"),
+        ("{a: 0.02, b: 2}", "MTSF = 1/a = 50", "equal"),
+        ("{a: 0.02, b: 2}", "MTSF = 1/a = 60", "different"),
+        ("{a: 0.03, b: 2}", "MTSF = 33.43", "different"),
+        ("{a: 0.02, b: 2}", "MTSF = 50", "undecided"),
+        ("[a, b]", "MTSF = 1/a = 50", "undecided"),
+        ("[a, b]", "MTSF = 33.33", "undecided"),
+        ("[a, b]", "MTSF = 2/a = 50", "different"),
+    ],
+)
+def test_a_number_is_judged_at_the_defaults_or_not_at_all(parameters, text, outcome):
+    rest = "states: {A: up, B: []}, initial: A, transitions: [A -> B: a, B -> A: b]"
+    assert (
+        derive.verify(derive.loads(f"{{parameters: {parameters}, {rest}}}"), "MTSF", text).verdict == outcome
+    )
 
 
 def test_a_transform_is_judged_beyond_the_limit_that_the_claim_needs():

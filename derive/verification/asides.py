@@ -1,0 +1,124 @@
+"""What a text says beside its claim: definitions that nothing uses, or that are right only in sum.
+
+Their names may have another meaning in the paper, so a failure leaves the verdict open and never decides it.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+from derive.algebra.expression import Add, Div, Expr, Mul, Number, Symbol, content_of, meaning_of, walk
+from derive.errors import DeriveError, listing
+from derive.model.queries import LongRun, Sojourn, Step
+from derive.syntax.names import GREEK
+from derive.verification.definitions import Definition
+from derive.verification.links import Link
+from derive.verification.reading import Reading
+
+Judge = Callable[[Link], str]  # gives the verdict
+
+# Other capitals, and p, q or m with a subscript, name quantities of the system.
+_LETTER = re.compile(rf"(?![pqm]_?[0-9])([a-zCK]|{'|'.join(filter(str.islower, GREEK.values()))})(_?[0-9])?")
+
+
+class Asides:
+    """For a text whose links all hold."""
+
+    def __init__(self, reading: Reading, judge: Judge) -> None:
+        self._reading, self._judge = reading, judge
+        self._definitions, self._conventions = reading.definitions, reading.names.conventions
+        self.links: list[Link] = []  # the unused definitions that hold as statements about the system
+        self.abbreviations: list[str] = []
+        self._unchecked: list[str] = []
+        self._unconfirmed: list[str] = []
+        for definition in reading.unused:
+            self._sort(definition)
+
+    def doubt(self) -> str | None:
+        """Why the text cannot be called equal."""
+        if names := listing(self._unconfirmed):
+            return f"The rest holds, but {names} is not what that name usually means. Check it by itself."
+        if names := listing(self._unchecked):
+            return (
+                f"The rest holds, but what the text says of {names} is not used and cannot be checked."
+                " Remove it, or check it by itself."
+            )
+        if names := listing(self._misnamed()):
+            return (
+                f"The result is right, but the model has another value for {names}."
+                " They may be swapped or misprinted, or the states may be numbered otherwise."
+            )
+        return None
+
+    def _sort(self, definition: Definition) -> None:
+        name, value = str(definition.head), self._definitions.value(definition.head.full)
+        assert value
+        links = [self._link(usual, value, definition) for usual in self._conventions.readings(name)]
+        if right := next((link for link in links if self._verdict(link) == "equal"), None):
+            self.links.append(right)
+        elif links:
+            self._unconfirmed.append(name)
+        elif self._is_second_name(definition) or (_LETTER.fullmatch(name) and _is_short(meaning_of(value))):
+            self.abbreviations.append(name)
+        else:
+            self._unchecked.append(name)
+
+    def _is_second_name(self, definition: Definition) -> bool:
+        """As a is in a = b = λ + μ, if the claim uses b."""
+        others = (one for one, _ in self._definitions.used() if one not in self._reading.unused)
+        return any(one.body() is definition.body() for one in others)
+
+    def _misnamed(self) -> list[str]:
+        """The p_ij, sojourn times and state probabilities that the claim uses, but that are not the model's.
+
+        That is no fault if the text has its own notation, and then the claim fails with the model's values.
+        """
+        used = dict(self._used())
+        wrong = [name for name, link in used.items() if self._verdict(link) == "different"]
+        if not wrong or self._are_weights(list(used.values())):
+            return []
+        with (
+            suppress(DeriveError),
+            self._definitions.supposing({name: link.reference for name, link in used.items()}),
+        ):
+            if all(self._verdict(link) == "equal" for link in self._reading.claims()):
+                return wrong
+        return []
+
+    def _used(self) -> Iterator[tuple[str, Link]]:
+        for definition, value in self._definitions.used():
+            head = definition.head._replace(name=value.name)
+            with suppress(DeriveError):
+                meaning = self._reading.names.notation.meaning(str(head))
+                is_of_kernel = meaning and isinstance(content_of(meaning), Step | Sojourn)
+                usual = meaning if is_of_kernel else self._conventions.of_state(str(head))
+                if usual and definition not in self._reading.unused:
+                    yield value.name, self._link(usual, value, definition)
+
+    def _are_weights(self, links: list[Link]) -> bool:
+        """As P_0 = 1 and P_1 = ρ are, before they are divided by their sum."""
+        first, *others = links
+        if not (others and all(isinstance(content_of(link.reference), LongRun) for link in links)):
+            return False
+        crossed = (
+            Link(first.reference * link.claimed, first.claimed * link.reference, link.part) for link in others
+        )
+        return all(self._verdict(link) == "equal" for link in crossed)
+
+    def _link(self, usual: Expr, value: Expr, definition: Definition) -> Link:
+        is_approximate = any(link.is_approximate for link in self._reading.links)
+        return Link(usual, value, definition.body(), is_approximate)
+
+    def _verdict(self, link: Link) -> str:
+        with suppress(DeriveError):
+            return self._judge(link)
+        return "undecided"
+
+
+def _is_short(value: Expr) -> bool:
+    """Whether it is as short as λ/μ or 1 - p, and so only a way of writing."""
+    nodes = walk([value])
+    is_arithmetic = all(isinstance(node, Add | Mul | Div | Number | Symbol) for node in nodes)
+    names = [node for node in nodes if isinstance(node, Symbol)]
+    operations = [node for node in nodes if isinstance(node, Add | Div)]
+    return is_arithmetic and len(names) <= 2 and len(operations) <= 1
