@@ -186,7 +186,7 @@ def interned(kind: type[Kind], args: tuple[Expr, ...], *fields: Any) -> Kind:
     # A Fraction is slow to hash.
     identity = fields[0].as_integer_ratio() if kind is Number else (kind, args, *fields)
     known = _nodes.get(identity)
-    made: Kind | None = known and known()
+    made: Kind | None = None if known is None else known()
     if made is not None:
         return made
     made = kind()
@@ -207,7 +207,7 @@ def interned(kind: type[Kind], args: tuple[Expr, ...], *fields: Any) -> Kind:
 
 def number(value: int | Fraction) -> Expr:
     known = _nodes.get((value, 1)) if type(value) is int else None
-    made: Expr | None = known and known()
+    made: Expr | None = None if known is None else known()
     return made or interned(Number, (), value if type(value) is Fraction else Fraction(value))
 
 
