@@ -283,6 +283,8 @@ class _Ratios(Interpreter[Ratio]):
         return Ratio(self.ring, self.ring.context.gen(self.ring.index[current]), self.ring.one)
 
     def sum(self, terms: list[Ratio]) -> Ratio:
+        if len(terms) > 2 and (whole := _sum_over_longest(terms, self.meter)):
+            return whole
         while len(terms) > 1:  # in pairs, which keeps a sum of many terms from taking quadratic time
             odd = terms[len(terms) // 2 * 2 :]
             terms = [_sum(a, b, self.meter) for a, b in zip(terms[::2], terms[1::2])] + odd
@@ -313,6 +315,20 @@ def _sum(a: Ratio, b: Ratio, meter: Meter) -> Ratio:
     top = times(a.numerator, b_rest, meter) + times(b.numerator, a_rest, meter)
     part = Ratio.reduced(a.ring, top, common, meter)
     return Ratio(a.ring, part.numerator, times(times(a_rest, b_rest, meter), part.denominator, meter))
+
+
+def _sum_over_longest(terms: list[Ratio], meter: Meter) -> Ratio | None:
+    """With one gcd in all, if a long denominator is a multiple of the others, as in a profit."""
+    longest = max([term.denominator for term in terms], key=len)
+    if len(longest) < _NEGLIGIBLE:
+        return None
+    scales = []
+    for term in terms:
+        if (scale := quotient(longest, term.denominator, meter)) is None:
+            return None
+        scales.append(scale)
+    top = sum(times(term.numerator, scale, meter) for term, scale in zip(terms, scales))
+    return Ratio.reduced(terms[0].ring, top, longest, meter)
 
 
 def _product(a: Ratio, top: Polynomial, bottom: Polynomial, meter: Meter) -> Ratio:

@@ -4,9 +4,12 @@ import copy
 import io
 import pickle
 import sys
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
-from derive.algebra.expression import INFINITY, leaf, named, number, symbol
+import pytest
+
+from derive.algebra.expression import INFINITY, add, leaf, named, number, symbol
 from derive.algebra.functions import clock, exp, lst
 from derive.algebra.modular import RandomPoint
 from derive.algebra.polynomials import normal, to_ratio, unfold
@@ -71,3 +74,22 @@ def test_a_symbol_that_cancels_has_no_influence():
     assert X in influences
     assert symbol("z") in influences
     assert Y not in influences
+
+
+@pytest.mark.parametrize("last", ["divides", "is foreign", "cancels"])
+def test_a_sum_over_a_long_denominator_is_in_lowest_terms(last):
+    x, y, z = map(symbol, "xyz")
+    long = (1 + x + y + z) ** 9 + x
+    terms = [y / (long * (x + 1) * (y + 2)), 3 * z / long, x / (y + 2)]
+    terms.append({"divides": z, "is foreign": 1 / (z + 5), "cancels": -terms[0]}[last])
+    at_once, one_by_one = to_ratio(add(*terms)), to_ratio(terms[0] + terms[1] + terms[2] + terms[3])
+    assert (at_once.numerator, at_once.denominator) == (one_by_one.numerator, one_by_one.denominator)
+
+
+def test_a_node_that_nobody_holds_is_freed_with_its_parts_and_can_be_made_again():
+    node = symbol("fleeting")
+    part = weakref.ref(node)
+    for _ in range(20_000):
+        node = node + 1
+    del node
+    assert part() is None and symbol("fleeting") + 1 is symbol("fleeting") + 1
