@@ -5,19 +5,19 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import pairwise
 
-from derive.bounds import enforce
+from derive.bounds import enforce, limit
 from derive.errors import located
 from derive.syntax.latex_braces import check_braces
 from derive.syntax.latex_layout import DISPLAY, LINE, without_layout
 from derive.syntax.latex_lexemes import Lexeme, lex
 from derive.syntax.latex_operators import Tokenizer
 from derive.syntax.latex_symbols import flat, is_letter, take_symbol
-from derive.syntax.latex_tokens import Vocabulary
 from derive.syntax.names import spelled
 from derive.syntax.operations import Unreadable
 from derive.syntax.parsers import END, Grammar, Parser, Token, UnexpectedToken
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, children, depth
 from derive.syntax.tree_builder import TreeBuilder
+from derive.syntax.vocabulary import Answers, Asked, Vocabulary
 
 _FENCED = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
 _ONE = Number(Fraction(1))
@@ -33,6 +33,23 @@ def lexemes_of(source: Source) -> list[Lexeme]:
 
 def parse_latex(lexemes: list[Lexeme], source: Source, vocabulary: Vocabulary) -> Node:
     """Read one side of an equation. Offsets in the tree are those of the lexemes."""
+    asked, last = Asked(vocabulary), _last_reading(tuple(lexemes), source, limit("nesting"))
+    for answers, tree in last:
+        with located(source.place):
+            if asked.agrees_with(answers):
+                return tree
+    tree = _parsed(lexemes, source, asked)
+    last[:] = [(asked.answers, tree)]
+    return tree
+
+
+@lru_cache(maxsize=64)
+def _last_reading(lexemes: tuple[Lexeme, ...], source: Source, nesting: int) -> list[tuple[Answers, Node]]:
+    """Several claims of a paper use the same long parts, such as D_1. Empty until the text has been read."""
+    return []
+
+
+def _parsed(lexemes: list[Lexeme], source: Source, vocabulary: Vocabulary) -> Node:
     with located(source.place):
         tokens = Tokenizer(source, vocabulary).read(lexemes)
         check_braces(tokens, source)

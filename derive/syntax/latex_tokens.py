@@ -4,7 +4,6 @@ import re
 from abc import ABC, abstractmethod
 from dataclasses import replace
 from itertools import takewhile
-from typing import Protocol
 
 from derive.bounds import enforce
 from derive.syntax.latex_lexemes import Lexeme, take_argument, take_bracketed
@@ -13,17 +12,7 @@ from derive.syntax.latex_symbols import Symbol, flat, is_letter, is_symbolic, ta
 from derive.syntax.parsers import Token
 from derive.syntax.spelled_calls import HYPERBOLIC
 from derive.syntax.tree import Source
-
-
-class Vocabulary(Protocol):
-    """What the reader must know of the names, since LaTeX does not say where one ends."""
-
-    def knows(self, name: str) -> bool:
-        """Whether the name stands for a value."""
-
-    def applies(self, name: str, argument: str) -> bool:
-        """Whether the name before a bracket is a function. `argument` is the inside if it is one lexeme."""
-
+from derive.syntax.vocabulary import Vocabulary
 
 _KINDS = {
     "+": "SIGN",
@@ -146,11 +135,12 @@ class SymbolTokenizer(ABC):
             letters.append(Symbol(pending[-1].text, pending.pop().at))
         if not (last := take_symbol(pending, self.source)):
             return False
-        word = replace(
-            last, base="".join(letter.base for letter in letters) + last.base, at=[*letters, last][0].at
-        )
-        if letters and self._is_word(word, [*letters, last], pending):
-            letters, last = [], word
+        if letters:
+            word = replace(
+                last, base="".join(letter.base for letter in letters) + last.base, at=letters[0].at
+            )
+            if self._is_word(word, [*letters, last], pending):
+                letters, last = [], word
         for letter in letters:
             self._emit("SYMBOL", letter.name, letter.at)
         self._trailing_digits(last, pending)

@@ -38,7 +38,7 @@ _LONG_CLAIM = 5000  # nodes; whoever printed a claim this long could expand the 
 _MOST_DIVISIONS = 100  # a claim with more is a nested form, which is unlikely to expand
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _planners(model: StateModel, context: Context) -> tuple[Planner, Planner]:
     """Kept, so that the claims about one model share its eliminations."""
     return Planner(model, CLOSED, context), Planner(model, PROGRAM, context)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 from derive.algebra.expression import ONE, Expr, symbol
 from derive.algebra.functions import clock, exp
@@ -35,6 +36,7 @@ def weibull_reading(comparison: Comparison) -> Iterator[Finding]:
         yield Finding("reading", message, {"shape": str(shape)})
 
 
+@lru_cache(maxsize=4)  # the claims about one model then share its solutions
 def _all_weibull(model: StateModel, shape: Expr) -> StateModel:
     clocks, transitions = dict(model.clocks), []
     for edge in model.transitions:
