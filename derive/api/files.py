@@ -74,8 +74,8 @@ def model_files(
     if swept and set(languages).isdisjoint(DOCUMENTS):
         raise InputError("only a document takes a sweep", OVER, f"Choose {' or '.join(DOCUMENTS)}.")
     sweep = swept() if swept else None
-    for language in languages:
-        files |= (own := emitted_files(model, language, names, sweep))
+    for language, own in zip(languages, emitted_files(model, languages, names, sweep)):
+        files |= own
         if pdf and language == "latex":
             name, document = next(iter(own.items()))
             figures = {file: content for file, content in own.items() if isinstance(content, bytes)}

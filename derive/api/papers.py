@@ -152,9 +152,7 @@ def regenerate_papers(folder: str | Path, names: Names | None = None, *, process
     from multiprocessing import get_context
 
     # Forking is unsafe beside a thread, such as that of a progress bar.
-    pool = ProcessPoolExecutor(
-        min(processes, _MOST_PROCESSES), get_context("spawn"), _start, gc.get_threshold()
-    )
+    pool = ProcessPoolExecutor(min(processes, _MOST_PROCESSES), get_context("spawn"), _start)
     try:
         # The long jobs go first, and the figures are one so that only one process loads Matplotlib.
         figures = pool.submit(_all_drawn, wanted)
@@ -179,9 +177,9 @@ def regenerate_papers(folder: str | Path, names: Names | None = None, *, process
     return saved
 
 
-def _start(*thresholds: int) -> None:
-    """A worker collects garbage as its parent does, and ends at Ctrl-C without a traceback."""
-    gc.set_threshold(*thresholds)
+def _start() -> None:
+    """A worker lives too briefly to need its garbage collected, and ends at Ctrl-C without a traceback."""
+    gc.disable()
     atexit.register(os._exit, 0)  # its results are sent, and the parent would wait while it frees its caches
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
@@ -201,7 +199,7 @@ def _audited(name: str) -> _Derived:
 
 def _emitted(name: str, languages: Sequence[str]) -> dict[str, str | bytes]:
     model = load_model(name)
-    return dict(file for to in languages for file in emitted_files(model, to).items())
+    return dict(file for own in emitted_files(model, languages) for file in own.items())
 
 
 def _drawn(name: str) -> dict[str, bytes]:

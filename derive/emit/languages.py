@@ -1,6 +1,6 @@
 """The output languages. A new one is a folder beside this file, and a line in `LANGUAGES`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Protocol
 
@@ -21,6 +21,7 @@ LANGUAGES = (
     "yaml",
 )
 DOCUMENTS = ("latex", "docx")  # their `files` also takes a sweep, for numerical tables and figures
+_CODE = ("python", "c")  # theirs also takes a blueprint, which is most of the work and serves them all
 
 
 class Language(Protocol):
@@ -31,9 +32,26 @@ class Language(Protocol):
 
 
 def emitted_files(
-    model: "StateModel", name: str, measures: Sequence[str] | None = None, sweep: "Sweep | None" = None
+    model: "StateModel",
+    names: Sequence[str],
+    measures: Sequence[str] | None = None,
+    sweep: "Sweep | None" = None,
+) -> Iterator[dict[str, str | bytes]]:
+    """The model's files in each of the languages in turn."""
+    blueprint = None
+    for name in names:
+        if name in _CODE and not model.sizes:
+            from derive.emit.code.blueprint import Blueprint
+
+            blueprint = blueprint or Blueprint(model, measures)
+            yield dict(import_module(f"derive.emit.{name}.files").files(model, measures, blueprint))
+        else:
+            yield _files(model, name, measures, sweep)
+
+
+def _files(
+    model: "StateModel", name: str, measures: Sequence[str] | None, sweep: "Sweep | None"
 ) -> dict[str, str | bytes]:
-    """The model's files in the language of that name."""
     if name not in LANGUAGES:
         raise InputError(f"unknown output language '{name}'", mend=did_you_mean(name, LANGUAGES))
     if model.sizes:

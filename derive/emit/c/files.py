@@ -33,8 +33,10 @@ _C_NAMES = {
 } | {name: f"dv_{name.lower()}" for name in ("Heaviside", "positive", "gamma_p", "gamma_q")}
 
 
-def files(model: StateModel, measures: Sequence[str] | None = None) -> dict[str, str]:
-    return CModule(Blueprint(model, measures)).files()
+def files(
+    model: StateModel, measures: Sequence[str] | None = None, blueprint: Blueprint | None = None
+) -> dict[str, str]:
+    return CModule(blueprint or Blueprint(model, measures)).files()
 
 
 class CPrinter(FormulaPrinter):

@@ -37,8 +37,10 @@ _OWN_NAMES |= {name: f"_{name}" for name in ("erf", "positive", "convolved", "lg
 _OWN_NAMES |= {"visiting": "_visiting"}
 
 
-def files(model: StateModel, measures: Sequence[str] | None = None) -> dict[str, str]:
-    return {f"{file_stem(model.name)}.py": PythonModule(Blueprint(model, measures)).text()}
+def files(
+    model: StateModel, measures: Sequence[str] | None = None, blueprint: Blueprint | None = None
+) -> dict[str, str]:
+    return {f"{file_stem(model.name)}.py": PythonModule(blueprint or Blueprint(model, measures)).text()}
 
 
 class PythonPrinter(FormulaPrinter):
