@@ -54,7 +54,7 @@ class Asides:
         name, value = str(definition.head), self._definitions.value(definition.head.full)
         assert value
         links = [self._link(usual, value, definition) for usual in self._conventions.readings(name)]
-        if right := next((link for link in links if self._verdict(link) == "equal"), None):
+        if right := next((link for link in links if self._judge(link) == "equal"), None):
             self.links.append(right)
         elif links:
             self._unconfirmed.append(name)
@@ -74,14 +74,14 @@ class Asides:
         That is no fault if the text has its own notation, and then the claim fails with the model's values.
         """
         used = dict(self._used())
-        wrong = [name for name, link in used.items() if self._verdict(link) == "different"]
+        wrong = [name for name, link in used.items() if self._judge(link) == "different"]
         if not wrong or self._are_weights(list(used.values())):
             return []
         with (
             suppress(DeriveError),
             self._definitions.supposing({name: link.reference for name, link in used.items()}),
         ):
-            if all(self._verdict(link) == "equal" for link in self._reading.claims()):
+            if all(self._judge(link) == "equal" for link in self._reading.claims()):
                 return wrong
         return []
 
@@ -103,16 +103,11 @@ class Asides:
         crossed = (
             Link(first.reference * link.claimed, first.claimed * link.reference, link.part) for link in others
         )
-        return all(self._verdict(link) == "equal" for link in crossed)
+        return all(self._judge(link) == "equal" for link in crossed)
 
     def _link(self, usual: Expr, value: Expr, definition: Definition) -> Link:
         is_approximate = any(link.is_approximate for link in self._reading.links)
         return Link(usual, value, definition.body(), is_approximate)
-
-    def _verdict(self, link: Link) -> str:
-        with suppress(DeriveError):
-            return self._judge(link)
-        return "undecided"
 
 
 def _is_short(value: Expr) -> bool:

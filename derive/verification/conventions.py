@@ -32,6 +32,7 @@ _SYMBOLS = {
 }
 # Symbols that papers use in several ways. These meanings can confirm a statement, but never refute one.
 _LOOSE_SYMBOLS = {
+    r"U(_?(s|S|sys))?\(t\)": ["1 - point_availability"],
     "MTTR": ["mean_down_time"],
     "MTBF": ["mean_up_time", "1/failure_frequency", "MTSF"],
     rf"f{_SYSTEM}\(t\)": ["-diff(reliability, t)"],
@@ -63,6 +64,12 @@ class Conventions:
     def is_long_run(self) -> bool:
         return bool(self._queries) and all(isinstance(query, LongRun) for query in self._queries)
 
+    @property
+    def stop(self) -> States | None:
+        """The states that the asked measure takes as absorbing, if it is clear which."""
+        stops = set(map(_stop_of, self._queries))
+        return stops.pop() if len(stops) == 1 else None
+
     def is_asked(self, name: str) -> bool:
         return bool(self._asked and re.fullmatch(_SYMBOLS[self._asked], name))
 
@@ -82,12 +89,7 @@ class Conventions:
         reward = time_in(frozenset([state]))
         if not name.endswith(")"):
             return leaf(LongRun(reward))
-        stops = set(map(_stop_of, self._queries))
-        if (
-            len(stops) != 1
-            or (stop := stops.pop()) is None
-            or (match[3] and not _has_transforms(self._model))
-        ):
+        if (stop := self.stop) is None or (match[3] and not _has_transforms(self._model)):
             return None
         return leaf(Discounted(reward, stop) if match[3] else AtTime(reward, stop, TIME))
 
@@ -105,7 +107,7 @@ class Conventions:
             for pattern, measures in _LOOSE_SYMBOLS.items():
                 if re.fullmatch(pattern, name):
                     yield from (bind(self._model, text) for text in measures)
-            match = re.fullmatch("(?:T|MTTF|MTSF)_?([0-9]+)", name)
+            match = re.fullmatch("(?:T|M|MTTF|MTSF)_?([0-9]+)", name)
             if match and (state := self._state(match[1])) is not None and "MTSF" in self._measures:
                 yield closed(replace(self._model, initial={state: ONE}), self._measures["MTSF"])
 

@@ -1,6 +1,7 @@
 """Reads one formula and judges it against the derived one."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from derive.algebra.expression import (
@@ -13,7 +14,7 @@ from derive.algebra.expression import (
     symbols_in,
     walk,
 )
-from derive.errors import listing
+from derive.errors import DeriveError, listing
 from derive.model.dependence import names_in
 from derive.model.measures import bind
 from derive.model.model import StateModel
@@ -31,6 +32,7 @@ from derive.verification.integrals import refuse_densities
 from derive.verification.links import Link, as_read
 from derive.verification.parts import Part
 from derive.verification.reading import Reading, read
+from derive.verification.second_readings import second_reading
 from derive.verification.verdict import Finding, Verdict
 
 _METHODS = ("exact", "random", "numeric", "rounded", "approximation", "none")  # from the most certain
@@ -82,6 +84,12 @@ def verify_reading(reading: Reading, derived: Expr, id: str, example: StateModel
     """The worst of the verdicts on the text's links. `reading` must have been made for `derived`."""
     if reading.definitions.absent:
         raise reading.definitions.absent[0]
+
+    def judge(link: Link) -> str:
+        with suppress(DeriveError):
+            return _of_link(reading, link, derived)[0].verdict
+        return "undecided"
+
     verdicts = []
     for link in reading.links:
         verdict, comparison = _of_link(reading, link, derived)
@@ -94,6 +102,8 @@ def verify_reading(reading: Reading, derived: Expr, id: str, example: StateModel
             if link.doubt and (not other or _of_link(reading, other, derived)[0].verdict == "equal"):
                 raise link.doubt
             _raise_doubts(reading, derived)
+            if doubt := second_reading(reading, link, lambda one: judge(one) == "equal"):
+                raise doubt
             if reading.model.is_discrete and has_steps(link.claimed, link.reference):
                 return Verdict(id, "undecided", "none", TWO_READINGS_OF_STEPS, read_as=verdict.read_as)
             return _of_wrong_link(verdict, comparison, reading, link, example)
@@ -105,10 +115,10 @@ def verify_reading(reading: Reading, derived: Expr, id: str, example: StateModel
     worst = max(verdicts, key=lambda verdict: _METHODS.index(verdict.method))
     if worst.verdict != "equal":
         return worst
-    asides = Asides(reading, lambda link: _of_link(reading, link, derived)[0].verdict)
+    asides = Asides(reading, judge)
     read_as = as_read([*reading.links, *asides.links], reading.names)
-    if doubt := asides.doubt():
-        return Verdict(id, "undecided", "none", doubt, read_as=read_as)
+    if reason := asides.doubt():
+        return Verdict(id, "undecided", "none", reason, read_as=read_as)
     verdicts += (_of_link(reading, link, derived)[0] for link in asides.links)
     worst = max(verdicts, key=lambda verdict: _METHODS.index(verdict.method))
     return replace(worst, id=id, reason=_reason(verdicts, worst) + _notes(reading, asides), read_as=read_as)

@@ -8,7 +8,7 @@ from dataclasses import replace as changed
 from derive.algebra.expression import Expr, content_of, holds_one_of
 from derive.errors import InputError
 from derive.model.classes import breadth_first
-from derive.model.queries import Sojourn, queries_in
+from derive.model.queries import Sojourn, Step, queries_in
 from derive.syntax.latex_statements import ABOUT
 from derive.syntax.latex_symbols import flat
 from derive.syntax.tree import Number
@@ -107,6 +107,7 @@ class Linker:
             if (left, right) in skipped:
                 continue
             link = Link(self._value(left, False), self._value(right, is_approximate), right, is_approximate)
+            link.left = left
             if left is subject.side:
                 self._offer_other_reading(link, left)
             elif chain is not subject.chain:
@@ -226,9 +227,9 @@ class Linker:
         return re.sub("[0-9]+$", "", self.names.identity(side.head.full)) if side.head else ""
 
     def _is_redefined(self, side: Part, definition: Definition) -> bool:
-        """Whether the letter of a sojourn time means something else in this text, as μ_1 may for a rate."""
+        """Whether the text has its own use for a letter, as it may have for μ_1 as a rate or for m_ij."""
         meaning = self._meanings[side]
-        if not (meaning and isinstance(content_of(meaning), Sojourn)):
+        if not (meaning and isinstance(content_of(meaning), Sojourn | Step)):
             return False
         value = self.definitions.decimals.exact(self.definitions.evaluate(definition.body()))
         return Comparison(self.model, value, meaning).verdict("").verdict == "different"

@@ -41,6 +41,7 @@ class Link:
     doubt: InputError | None = None  # always,
     other_reference: Expr | None = None  # or only if the claim holds with this reference
     is_mislabelled: bool = False  # whether it is refused too if it holds, unless with both references
+    left: Part | None = None  # where `reference` is written
     is_aside: bool = False  # whether the claim stands or falls without it
 
     def solved_for(self, measure: Expr) -> Expr | None:

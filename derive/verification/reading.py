@@ -43,11 +43,12 @@ class Reading:
         text = sorted_text(source, is_latex, names)
         if not text.chains:
             raise source.error("the text holds no formula", 0)
+        self.sides = [side for chain in text.chains for side in chain.sides]
         meanings = meanings_of_names(text.chains, definitions)
         define(text.chains, definitions, meanings)
         for index, values in text.ranges:
             definitions.ranges[flat(index.lexemes)] = index_values(values, definitions)
-        for side in (side for chain in text.chains for side in chain.sides):
+        for side in self.sides:
             names.roots |= set() if side.head or is_written_as(side, measure) else side.roots
         self.subject = find_subject(text.chains, definitions, measure, meanings)
         bind_subject(self.subject, definitions, measure, meanings)

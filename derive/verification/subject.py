@@ -118,6 +118,9 @@ def find_subject(chains: list[Chain], definitions: Definitions, measure: str, me
                 .error("a second formula starts here", "Give one formula, or name each part.")
             )
         return Subject(bare[0])
+    roots = list(_roots(chains, definitions))
+    if whole := _system_of_units(roots, definitions):
+        return whole
     for chain in chains:
         for side in chain.sides:
             meaning = meanings.get(side)
@@ -129,7 +132,6 @@ def find_subject(chains: list[Chain], definitions: Definitions, measure: str, me
         definitions,
     ):
         return found
-    roots = list(_roots(chains, definitions))
     heads = [
         Subject(chain, side) for chain in chains for side in chain.sides if side.head and not chain.explains
     ]
@@ -137,6 +139,7 @@ def find_subject(chains: list[Chain], definitions: Definitions, measure: str, me
     if found := next((one for one in usual if any(one.chain is root.chain for root in roots)), None):
         return found
     roots = [root for root in roots if root.side and not meanings[root.side]]
+    roots = [root for root in roots if len(chains) == 1 or flat(root.chain.sides[-1].lexemes) != "0"]
     free = [root for root in roots if root.side and not conventions.meaning(str(root.side.head))]
     if usual and not free:
         return usual[0]
@@ -157,6 +160,19 @@ def find_subject(chains: list[Chain], definitions: Definitions, measure: str, me
     if len(candidates := free or roots) > 1:
         raise _two_subjects(candidates, measure)
     return candidates[0] if candidates else _first(chains, names)
+
+
+def _system_of_units(roots: list[Subject], definitions: Definitions) -> Subject | None:
+    """In R_s(t) = 2R(t) - R(t)², R(t) = ..., the symbol that the other statement defines is a unit's."""
+    is_usual = definitions.names.conventions.is_asked
+    for root in roots:
+        if root.side and is_usual(str(root.side.head)):
+            parts = (
+                one for side in root.chain.sides[1:] if not side.head for one in definitions.used_by(side)
+            )
+            if any(is_usual(str(one.head)) and one.side not in root.chain.sides for one in parts):
+                return root
+    return None
 
 
 def _first(chains: list[Chain], names: Names) -> Subject:
