@@ -73,8 +73,8 @@ def _without_markup(text: str) -> str:
 
 
 def _is_spaced(text: str) -> bool:
-    """Columns as copied from a PDF. Two decimal points in a row show that a space groups no digits."""
-    if any(delimiter in text for delimiter in _DELIMITERS):
+    """Columns as copied from a PDF. Two cells with a point in a row show that a space groups no digits."""
+    if any(delimiter in text for delimiter in _DELIMITERS[:-1]) or "," in text.lstrip().partition("\n")[0]:
         return False
     rows = [line.split() for line in text.split("\n") if line.strip()]
     is_numeric = len(rows) > 1 and all(is_numeral(cell) for row in rows[1:] for cell in row)

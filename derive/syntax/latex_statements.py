@@ -13,6 +13,7 @@ from derive.syntax.latex_layout import DISPLAY, EXPLAINING, LINE, PROSE, SUPPOSI
 from derive.syntax.latex_lexemes import Lexeme
 from derive.syntax.latex_remarks import CLOSERS, OPENERS, Remarks, with_words, without_brackets_of_conditions
 from derive.syntax.latex_symbols import flat
+from derive.syntax.prose import without_prose
 from derive.syntax.tree import Source
 
 EQUALS, ABOUT = "=", r"\approx"
@@ -52,7 +53,8 @@ class _Piece:
 
 def statements(lexemes: list[Lexeme], source: Source, knows: Callable[[str], bool]) -> list[Statement]:
     """`knows` tells the model's names, which are never taken for words, units or equation numbers."""
-    pieces = _pieces(without_brackets_of_conditions(with_words(lexemes, knows), RELATIONS), source)
+    lexemes = without_prose(with_words(lexemes, knows), source, RELATIONS)
+    pieces = _pieces(without_brackets_of_conditions(lexemes, RELATIONS), source)
     defined = [piece.lexemes for piece, after in pairwise(pieces) if EQUALS in after.marks]
     pieces = list(_without_remarks(pieces, Remarks(source, knows, defined)))
     if not pieces:

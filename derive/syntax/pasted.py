@@ -27,10 +27,21 @@ _DECIMAL_COMMA: Rule = (
     r",(?=[0-9]++ ?(?:\\?%)?[.;$ ]*$)",
     r"\1.",
 )
+_EQUATION_NUMBER: Rule = (
+    r"(?m)(?<=[\w)\]},.])(?:\t| {3})[ \t]*+\([1-9][0-9]{0,2}(?:\.[0-9]+)*\)(?= *\r?$)",
+    "",
+)
+# A brace before equations only gathers them.
+_ROW = r"(?:[^=&\\]|\\(?!\\|end\{|begin\{).)*+"
+_EQUATIONS = rf"(?:{_ROW}&? *={_ROW}(?:={_ROW})*+(?:\\\\\s*+)?)++"
+_SYSTEMS = [
+    (r"\\begin\{d?cases\}", r"\\end\{d?cases\}"),
+    (r"\\left *\\\{\s*\\begin\{(?:aligned|array\}\{[lcr]+)\}", r"\\end\{(?:aligned|array)\}\s*\\right\."),
+]
 _SHARP_S: Rule = (r"(?<![A-Za-zäöü])ß", "β")
 # A model says nothing of the time before 0, where a function is 0 or 1 by convention.
 _IF = r"[\s,]*+&\s*+(?:\\(?:text|mbox)\{ *(?:if|for) *\}[\s~]*+)?"
-_FROM_ZERO = rf"(?P<value>(?:[^&\\]|\\[^\\])+?){_IF}t *(?:\\geq?(?:slant)?|≥) *0[\s,.;]*+"
+_FROM_ZERO = rf"(?P<value>(?:[^&\\]|\\(?!\\|begin).)+?){_IF}t *(?:\\geq?(?:slant)?|≥) *0[\s,.;]*+"
 _BEFORE_ZERO = rf"\s*+[01]{_IF}(?:t *< *0|\\(?:text|mbox)\{{ *otherwise[ .]*\}})[\s,.;]*+"
 _CASES = [
     rf"\\begin\{{d?cases\}}{first}\\\\{second}(?:\\\\\s*)?\\end\{{d?cases\}}"
@@ -49,7 +60,15 @@ _MATHEMATICA: list[Rule] = [
     (r"(?<![0-9.])([0-9.]++)\*\^(?=-?[0-9])", r"\1e"),
     (r"\b[Ii]nfinity\b|\bInf\b", "inf"),
 ]
+_EXCEL_AND_PYTHON: list[Rule] = [
+    (r"\A\s*=(?=[^=]*\Z)", ""),
+    (r"(?<![\w.])(?:np|sp|math|numpy|sympy)\.(?=(?:exp|log|sqrt|factorial|(?:sin|cos|tan)h?)\()", ""),
+]
 _MAPLE: list[Rule] = [
+    (
+        r"(?<![\w.])(?:eqn?|ode)_?[0-9]* *(?::=(?=[^=;\n]*=)|=(?=[^=;\n]+==))",
+        "",
+    ),  # also MATLAB's names of equations
     (r"(?m)^ *>? *restart *[;:]", ""),
     (r"\b(\w+)\[([0-9]+)\](?=\([ts]\))", r"\1_\2"),
     (r"(?m)^ *>+(?= *\w+ *:?=)", ""),  # also MATLAB's prompt
@@ -90,24 +109,37 @@ _ONE_FACTOR = re.compile(
 
 def respelled(source: Source) -> Source:
     text = source.text
-    for rule in (_NAMED_CHARACTERS, _SHARP_S, _DECIMAL_COMMA, _PERCENT, _HIDDEN_EXPONENTIAL):
+    for rule in (
+        _EQUATION_NUMBER,
+        _NAMED_CHARACTERS,
+        _SHARP_S,
+        _DECIMAL_COMMA,
+        _PERCENT,
+        _HIDDEN_EXPONENTIAL,
+    ):
         text = _applied(rule, text)
     if r"\," in text:
         text = _applied((SPACED_DIGITS.pattern, closed_up), text)
     for pattern in _CASES if "cases}" in text else ():
         text = re.sub(pattern, _only_branch, text)
+    for begin, end in _SYSTEMS if r"\begin" in text else ():
+        text = re.sub(f"({begin})({_EQUATIONS})({end})", _as_lines, text)
     _refuse_hidden_base(Source(text, source.place))
     if not re.search(r"[\\$]", text):
         text = re.sub(
             _DIVISOR if _SPACE_ENDS_DIVISOR.search(source.text) else _BEFORE_EXPONENTIAL, r"\1*", text
         )
-        for rule in (*_MATLAB, *_MAPLE, *_MATHEMATICA, *_WORD):
+        for rule in (*_MATLAB, *_MAPLE, *_MATHEMATICA, *_WORD, *_EXCEL_AND_PYTHON):
             text = _applied(rule, text)
     return Source(text, source.place)
 
 
 def _only_branch(cases: re.Match[str]) -> str:
     return ("(".rjust(cases.start("value") - cases.start()) + cases["value"] + ")").ljust(len(cases[0]))
+
+
+def _as_lines(system: re.Match[str]) -> str:
+    return "\\\\".ljust(len(system[1])) + system[2] + "\\\\".ljust(len(system[3]))
 
 
 def _refuse_hidden_base(source: Source) -> None:

@@ -41,7 +41,7 @@ class Literal(NamedTuple):
 
 
 def statements_of(text: str, file: str) -> Iterator[Source]:
-    text = _DISPLAY.sub(_as_typed, _COMMENT.sub(_blanked, unfenced(text, file)))
+    text = as_typed(_COMMENT.sub(_blanked, unfenced(text, file)))
     if columns := re.search(r"(?m)^ *Columns? \d+", text):
         place = Place(file, text.count("\n", 0, columns.start()) + 1)
         raise InputError("the matrix is printed in several blocks", place, "Print it with mat2str(Q).")
@@ -77,6 +77,11 @@ def _blanked(match: re.Match[str]) -> str:
     if match["goes_on"] or match["also"]:
         return _CONTINUED
     return match["quoted"] or "\n" * match[0].count("\n")
+
+
+def as_typed(text: str) -> str:
+    """With each matrix that MATLAB has displayed written as an assignment."""
+    return _DISPLAY.sub(_as_typed, text)
 
 
 def _as_typed(match: re.Match[str]) -> str:

@@ -17,6 +17,7 @@ from derive.model.model import StateModel
 from derive.syntax.latex import looks_like_latex, name_of
 from derive.syntax.latex_symbols import flat
 from derive.syntax.pasted import respelled
+from derive.syntax.prose import prose_error
 from derive.syntax.tree import Source
 from derive.verification.chains import sorted_text
 from derive.verification.conditions import Conditions, index_values
@@ -131,7 +132,7 @@ def read(
                 )
             except InputError as error:
                 errors.append(error)
-        raise errors[0]
+        raise prose_error(source) or errors[0]
 
 
 def _read_apart(head: Head, source: Source, names: Names) -> Part:

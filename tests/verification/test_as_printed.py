@@ -33,6 +33,18 @@ TEXTS = {
         r"«Divide‖Times»[2 \[Lambda] + \[Mu], \[Lambda]^2]",
         r"MTTF = a/\lambda^2 \text{ in which } a = «2‖3»\lambda + \mu",
         "MTTF = a/λ² in which a = «2‖3»λ + μ",
+        "The mean time to failure (MTTF) is given «by‖twice by the inverse of»\n"
+        r"\begin{equation} MTTF = («2‖3»\lambda + \mu)/\lambda^2. \end{equation}",
+        "«Thus‖When both are equal», we get: MTTF = («2‖3»λ + μ)/λ²",
+        r"MTTF = a/\lambda^2, \text{ where } a = «2‖3»\lambda + \mu \text{ is the numerator and }"
+        r" «\mu‖1/\mu» \text{ is the repair rate.}",
+        "$MTTF = («2‖3»\\lambda + \\mu)/\\lambda^2$, where $\\mu$ is the «repair rate‖sum of $\\lambda$».",
+        "MTTF = («2‖3»λ + μ)/λ², where λ is the failure rate and μ is the repair rate.",
+        "MTTF = («2‖3»λ + μ)/λ²«\t‖ »(12)",
+        "μ is the repair rate, MTTF = («2‖3»λ + μ)/λ²\nλ is the failure rate",
+        "=(«2‖3»*lambda+mu)/lambda^2",
+        r"\begin{cases} T_0 = \frac1\lambda + T_1 \\ T_1 = (1 «+‖-» \mu T_0)/(\lambda + \mu) \end{cases}",
+        r"\left\{ \begin{aligned} MTTF &= N/\lambda^2 \\ N &= «2‖3»\lambda + \mu \end{aligned} \right.",
         "ans =\n\n(«2‖3»*lambda + mu)/lambda^2\n\n>> ",
     ],
     "parallel MTSF": [
@@ -45,6 +57,7 @@ TEXTS = {
         "R(t) = 2e⁻λᵗ − e⁻«²‖³»λᵗ",
         r"R(t) = 1 - F^«2‖3»(t), \quad F(t) = 1 - e^{-\lambda t}",
         r"R(t) = 1 - 4e^{-\lambda t}«\sinh‖\cosh»^«2‖3»(\lambda t/2)",
+        "2*np.exp(-lambda*t) - math.«exp‖sqrt»(-2*lambda*t)",
         "1 - 4*exp(-lambda*t)*«sinh‖tanh»(lambda*t/2)^2",
         r"R(t) = \begin{cases} «2‖3»e^{-\lambda t} - e^{-2\lambda t}, & t «\ge‖\le» «0‖1» \\"
         r" «1‖2», & t «<‖>» 0 \end{cases}",
@@ -101,6 +114,8 @@ def test_it_is_read_and_each_marked_token_counts(setting, text):
         (r"\cosh^{-1}(\lambda)", "function's argument"),
         (r"e^{-t} + [1 + t]_{t=0}", "unexpected '_'"),
         (r"A \xrightarrow{a.s.} 1", "needs a point"),
+        ("When repair is fast, the availability is\n$A = 1$", "a sentence"),
+        (r"A = \begin{cases} 1 & \lambda = 0 \\ 0 & \mu = 0 \end{cases}", "cannot be read"),
         ("A = 1,500", "comma"),
         (r"2½/\lambda", "mixed number"),
         ("Power[2, 3, 4]", "not as expected"),

@@ -7,10 +7,23 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 
 from derive.algebra.balls import Ball
-from derive.algebra.expression import ZERO, Expr, Mul, content_of, leaf, mul, symbol, without_names
+from derive.algebra.expression import (
+    ZERO,
+    Expr,
+    Mul,
+    Named,
+    content_of,
+    holds_one_of,
+    leaf,
+    meaning_of,
+    mul,
+    symbol,
+    symbols_in,
+    without_names,
+)
 from derive.emit.latex.printer import to_latex
 from derive.engines.outcomes import attempt, value_or_none
-from derive.errors import InputError
+from derive.errors import InputError, Refusal
 from derive.model.model import StateModel
 from derive.model.queries import Sojourn, Step, queries_in
 from derive.solving import numbers
@@ -22,6 +35,7 @@ from derive.syntax.tree import Source
 from derive.verification.claims.cells import Printed
 from derive.verification.claims.checked import Checked, decisive, together
 from derive.verification.claims.context import Context, Models
+from derive.verification.claims.densities import as_densities, kernel_names
 from derive.verification.claims.file import Claim
 from derive.verification.claims.formulas import explained
 from derive.verification.claims.linear import as_read, with_equation
@@ -45,15 +59,19 @@ _MOST_TRANSITIONS = 300  # of a model in which a misprinted subscript is looked 
 def check_equation(claim: Claim, context: Context) -> Checked:
     """Where the paper's values are given, a side that is one decimal is a number printed at them."""
     found: list[Checked] = []
-    source = claim.source
+    source = as_densities(claim.source)
     if context.settings["values"]:
         source = Source(_ABOUT_DECIMAL.sub(lambda sign: "=".ljust(len(sign[0])), source.text), source.place)
     if about := next((one for one in outer_tokens(source.text) if _ABOUT.fullmatch(one[0])), None):
         return _check_approximation(claim, context, about.start())
     equations, context = system_of(source, context)
+    kernel = kernel_names(source, context)
     for written in equations:
-        sides = [(side, context.expression(side)) for side in written]
+        sides = [(side, context.expression(side, kernel)) for side in written]
         values = [value for _, value in sides]
+        if any(holds_one_of(value, {*kernel.values()}) and not queries_in(value) for value in values):
+            found += (_check_function(claim, context.model, values[0], other) for other in values[1:])
+            continue
         if len(equations) > 1:
             require_a_measure(written[0], values)
         decimals = [side for side in written if context.settings["values"] and _DECIMAL.fullmatch(side.text)]
@@ -68,6 +86,15 @@ def check_equation(claim: Claim, context: Context) -> Checked:
                 checked = Checked(Verdict(claim.id, "undecided", "none", TWO_READINGS_OF_STEPS))
             found.append(checked.read_as(statement))
     return together(found, claim.id)
+
+
+def _check_function(claim: Claim, model: StateModel, left: Expr, right: Expr) -> Checked:
+    if "t" in symbols_in(left) - symbols_in(right) and right is not ZERO:
+        raise Refusal("it is unclear whether the left side is the density of a step, or a rate")
+    verdict = compare(model, right, left, claim.id, explain=False)
+    is_mended = verdict.verdict == "different" and isinstance(left, Named)
+    found = with_equation(verdict, left, meaning_of(left), model) if is_mended else Checked(verdict)
+    return found.read_as(f"{as_read(left, model)} = {as_read(right, model)}")
 
 
 def _check_approximation(claim: Claim, context: Context, about: int) -> Checked:

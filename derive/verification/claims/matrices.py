@@ -11,6 +11,7 @@ from itertools import pairwise
 from derive.algebra.expression import ZERO, Expr, add
 from derive.algebra.polynomials import normal
 from derive.errors import InputError
+from derive.syntax.scripts import as_typed
 from derive.syntax.tree import Source
 from derive.verification.claims.context import Context
 from derive.verification.claims.file import Claim
@@ -24,8 +25,10 @@ _TRANSPOSED = (
     r"|\{\s*(?:[Tt]|\\top|\\intercal|\\prime|\\(?:math(?:rm|sf)|text)\s*(?:T|\{T\}))\s*\})))?"
 )
 _LITERAL = re.compile(
-    r"(?:(?P<fence>\\left\s*[(\[]\s*)?\\begin\s*\{(?:(?:[bBp]|small)?matrix|array\}\s*\{[lcr| ]*)\}"
-    r"(?P<latex>.*?)\\end\s*\{(?:(?:[bBp]|small)?matrix|array)\}(?(fence)\s*\\right\s*[)\]])|\[(?P<matlab>[^\[\];]*;[^\[\]]*)\])"
+    r"(?:(?P<fence>\\left\s*[(\[]\s*)?(?P<brace>\{\s*)?\\begin\s*"
+    r"\{(?:(?:[bBp]|small)?matrix|array\}\s*\{(?:[lcr| ]|\*\{[0-9]+\}(?:\{[lcr]\}|[lcr]))*)\}"
+    r"(?P<latex>.*?)\\end\s*\{(?:(?:[bBp]|small)?matrix|array)\}(?(brace)\s*\})(?(fence)\s*\\right\s*[)\]])"
+    r"|\[(?P<matlab>[^\[\];]*;[^\[\]]*)\])"
     r"(?:_\{(?P<size>[0-9]+)\s*(?:\\times|×)\s*(?P=size)\})?" + _TRANSPOSED,
     re.DOTALL,
 )
@@ -141,6 +144,7 @@ def _in_latex(text: str) -> str:
 
     if r"\begin" in text:
         return text
+    text = as_typed(text).replace("\r", "")
     if "\t" in text and "=" not in text and ";" not in text:
         return matrix(line.split("\t") for line in text.splitlines())
     if ";" not in text.rstrip("; \n") and text.count("[") == 1:  # in MATLAB a new line ends a row too

@@ -35,6 +35,9 @@ _ASSIGNMENT = re.compile(
     r"(?<![^\s,;(\[])([^\s,;=()\[\]<>!]+)\s*=\s*"
     r"([-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+|/[0-9]+| ?[×x*] ?10\^[-+]?[0-9]+)?%?)(?:[,;]|\.?$|(?=[\s)\]]))"
 )
+_IN_TIME = re.compile(
+    r"(?:(?P<R>(?i:reliability))|(?i:(?:point |instantaneous )?availability)),? (\()?(?(R)R|A)\(t\)(?(2)\))"
+)
 _WITH_BRACKET = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -129,6 +132,8 @@ class Sheet:
 
     def _without_synonym(self, written: Source) -> str:
         """Availability (A) and Failure rate (lambda) each name one thing twice. (k) and (M) may be scales."""
+        if function := _IN_TIME.fullmatch(written.text):
+            return "reliability" if function["R"] else "point_availability"
         if not (match := _WITH_BRACKET.fullmatch(written.text)) or "=" in match[2]:
             return written.text
         name, inside = match.groups()

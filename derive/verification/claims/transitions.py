@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import product
 
-from derive.algebra.expression import ZERO, Expr, Number, add, replace as swapped, symbol
+from derive.algebra.expression import ZERO, Expr, Number, add, replace as swapped, substitute, symbol
 from derive.algebra.functions import mean
 from derive.algebra.polynomials import normal
 from derive.algebra.text import to_text
@@ -35,7 +35,7 @@ from derive.verification.claims.linear import (
 )
 from derive.verification.claims.matrices import Matrix, matrices_in
 from derive.verification.claims.tables import table_of
-from derive.verification.verdict import Finding
+from derive.verification.verdict import Finding, Verdict
 
 _COLUMNS = (
     ("from", "source", "from state"),
@@ -55,6 +55,7 @@ _REMARKS = (
     "type",
 )
 _MOST_TOLD = 30
+_LEAST_PLACES = 3  # fewer, as in 0.25, are taken as exact
 _LONGEST_NAME = 12  # in a display, where a state with a longer one goes by its number
 
 
@@ -144,7 +145,28 @@ def _check_matrix(claim: Claim, context: Context, matrix: Matrix) -> Checked:
     rows = "; ".join(", ".join(as_read(rate, model) for rate in row) for row in matrix)
     statement = f"{letter} = [{rows}] over {', '.join(model.states[state] for state in states)}"
     how = f", with the sources in the {way}"
-    return _compared(claim, model, readings[way], dues[letter], how).read_as(statement)
+    found = _compared(claim, model, readings[way], dues[letter], how)
+    if found.verdict.verdict == "different" and _is_rounded(claim, model, readings[way], dues[letter]):
+        found = Checked(Verdict(claim.id, "equal", "rounded", f"Every rate is the model's, rounded{how}."))
+    return found.read_as(statement)
+
+
+def _is_rounded(claim: Claim, model: StateModel, claimed: Rates, due: Rates) -> bool:
+    """Whether a matrix of decimals, as a program displays it, is right to the last place printed."""
+    places = max(
+        map(len, re.findall(r"\.([0-9]+)", "" if claim.item.is_list else claim.source.text)), default=0
+    )
+    printed = [rate.value for rate in claimed.values() if isinstance(rate, Number)]
+    if places < _LEAST_PLACES or len(printed) < len(claimed):
+        return False
+    # A factor in front may make the last place finer.
+    scales = (10**k for k in range(places, places + 30))
+    scale = next((one for one in scales if all((x * one).denominator == 1 for x in printed)), 0)
+    gaps = (
+        normal(substitute(claimed.get(e, ZERO) - due.get(e, ZERO), model.fixed)) for e in {*claimed, *due}
+    )
+    is_long = any(abs(x) * scale >= 10 ** (_LEAST_PLACES - 1) for x in printed)
+    return is_long and all(isinstance(gap, Number) and 2 * abs(gap.value) * scale <= 1 for gap in gaps)
 
 
 def _model_for(context: Context, rates: Iterable[Expr]) -> StateModel:

@@ -28,6 +28,7 @@ states: {S0: up, S1: []}
 initial: S0
 transitions: [S0 -> S1: a, S1 -> S0: r]
 """
+THIRDS = "{states: {S0: up, S1: []}, initial: S0, transitions: [S0 -> S1: 1/3, S1 -> S0: 2]}"
 BIRTH_AND_DEATH = r"(\lambda + n\mu) P_n = \lambda P_{n-1} + (n+1)\mu P_{n+1}"
 TABULAR = "\\begin{tabular}{cc}\n$\\lambda$ & MTSF \\\\ \\cmidrule(lr){1-2}\n0.1 & CELL \\\\\n\\end{tabular}"
 CLAIMS = [
@@ -73,6 +74,32 @@ CLAIMS = [
         r"\begin{bmatrix}-2\lambda&2\lambda&0\\\mu&-\lambda-\mu&\lambda\\0&«0‖\mu»&0\end{bmatrix}",
     ),
     (PAIR, "generator", "[-2*lambda 2*lambda 0; mu -lambda-mu lambda; 0 «mu‖0» -mu]"),
+    (PAIR, "balance", "2λP0 = μP1   (1)\n(λ + μ)P1 = «2‖»λP0 + μP2\t(2)\nμP2 = λP1«   ‖*»(3)"),
+    (PAIR, "kolmogorov", "eq1 := diff(P2(t), t) = lambda*P1(t) «-‖+» mu*P2(t);\neq2 := P0(0) = «1‖0»;"),
+    (
+        PAIR,
+        "generator",
+        r"Q = \left[ {\begin{array}{*{20}{c}}"
+        r" { - 2\lambda }&{«2‖»\lambda }\\ \mu &{ - (\lambda  + \mu )} \end{array}} \right]",
+    ),
+    (THIRDS, "generator", "Q =\n\n   -0.333«3‖4»    0.3333\n    2.000«0‖1»   -2.0000\n"),
+    (THIRDS, "generator", "Q =\n\n   1.0e-01 *\n\n   -3.333«3‖0»    3.3333\n    20.0000   -20.0000\n"),
+    (
+        STANDBY,
+        "equation",
+        r"q_{10}(t) = «g(t)‖\bar G(t)» e^{«-‖»\lambda t}, q_{12}(t) = \lambda e^{-\lambda t} «\bar‖» G(t)",
+    ),
+    (STANDBY, "equation", r"dQ_{0«1‖2»}(t) = \lambda e^{-\lambda t}«dt‖», \quad dQ_{21}(t) = «‖2»g(t)\,dt"),
+    (
+        STANDBY,
+        "equation",
+        r"q_{10}^*(s) = g^*(«s + ‖»\lambda), \quad p_{1«0‖2»} = q_{10}^*(0) = g^*(\lambda)",
+    ),
+    (STANDBY, "equation", r"Q_{10}(t) = \int_0^«t‖\infty» e^{-«‖2»\lambda u} g(u)\,du"),
+    (PAIR, "equation", r"«Q‖q»_{12}(t) = \frac{«\lambda‖\mu»}{\lambda + \mu}(1 - e^{-(\lambda + \mu)t})"),
+    (PAIR, "equation", "q10(t) = μ exp(-(«λ + ‖»μ)t)"),
+    (PAIR, "table", "Time (t);lambda;Reliability «R‖F»(t);Availability A(t)\n0;0,1;1,0000;«1,0000‖0,9836»"),
+    (PAIR, "table", "λ MTTF\n0.01 5,15«0‖1».0\n0.1 65.0"),
     (STEPS, "generator", "P = [1-a a; 0 «1‖0»]"),
     (STANDBY, "recursion", "A_1^*(s) = M_1^*(s) + q_{10}^*(s)A_0^*(s) + q_{11}^{(«2‖0»)«*‖»}(s)A_1^*(s)"),
     (
