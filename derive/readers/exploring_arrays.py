@@ -77,7 +77,7 @@ class ArraySearch:
             batch = whole.part(rows)
             labels, which = batch.values(rule.rate)
             distinct = [self._kind(rule, label) for label in labels]
-            kinds = np.array(distinct, np.int32).take(which)
+            kinds: Array = np.array(distinct, np.int32).take(which)
             if min(distinct) < 0:
                 batch, kinds = whole.part(rows[kinds >= 0]), kinds[kinds >= 0]
             if len(kinds):

@@ -1,124 +1,105 @@
 """Stationary weights of a large chain in machine numbers, each to nearly full relative accuracy.
 
-This is the elimination of engines/elimination.py on a dense window that slides along a narrow ordering of the
-states, a block at a time, so that most of the work is matrix products of numbers that are all positive.
+This is the elimination of engines/elimination.py on dense fronts, a block of states at a time, so that most
+of the work is matrix products of numbers that are all positive. A front is held in doubles if they have the
+range for it, and else as `Scaled`.
 """
 
-from typing import Any
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
-from derive.bounds import enforce
+from derive.engines.large.fronts import BLOCK, Plan, plan_for
 from derive.engines.large.rates import Array, Rates
+from derive.engines.large.scaled import SAFE, Scaled
 from derive.progress import Listener
 
-# States per block. A judgement: larger blocks make the matrix products faster, and the loop within slower.
-_BLOCK = 48
-_WORTH_ORDERING = 400  # states; fewer are eliminated in any order before SciPy is imported
+
+class _Panel(NamedTuple):
+    """The weights of the first `states` are those of the others times `shares`."""
+
+    states: Array
+    shares: Array
 
 
 def machine_weights(rates: Rates, report: Listener) -> tuple[Array, Array] | None:
-    """Mantissas and binary exponents. None if a number on the way is too small for the machine."""
-    position = _positions(rates.size, rates.sources, rates.targets)
-    sources, targets = position[rates.sources], position[rates.targets]
-    for kind in (np.float64, np.longdouble):
-        with np.errstate(all="ignore"):
-            panels = _eliminate(rates.size, sources, targets, rates.values.astype(kind), report)
-            if panels is not None:
-                mantissas, exponents = _substitute_back(rates.size, panels, kind)
-                return mantissas[position].astype(float), exponents[position]
+    """Mantissas and binary exponents. None if these pass a hundred million."""
+    plan, weights = plan_for(rates, report), Scaled.of(np.ones((1, rates.size)))
+    with suppress(FloatingPointError), np.errstate(all="raise"):
+        for states, shares in reversed(_eliminate(rates, plan, report)):
+            report("finding the weights", rates.size - int(states[0]), rates.size)
+            count = shares.shape[1]
+            weights[:, states[:count]] = weights[:, states[count:]] @ Scaled.of(shares)
+        return weights.mantissas[0, plan.positions], weights.exponents[0, plan.positions]
     return None
 
 
-def _positions(size: int, sources: Array, targets: Array) -> Array:
-    """State 0 goes last and outside the band, since every exit of an absorbing chain leads to it."""
-    if size < _WORTH_ORDERING:
-        return np.arange(size)[::-1]
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
-
-    inner = (sources > 0) & (targets > 0)
-    pattern = csr_array(
-        (np.ones(inner.sum()), (sources[inner] - 1, targets[inner] - 1)), shape=(size - 1,) * 2
-    )
-    position = np.full(size, size - 1)
-    position[reverse_cuthill_mckee((pattern + pattern.T).tocsr(), symmetric_mode=True) + 1] = np.arange(
-        size - 1
-    )
-    return position
-
-
-def _eliminate(
-    size: int, sources: Array, targets: Array, values: Array, report: Listener
-) -> list[Array] | None:
-    """Per block, the share that each later state of the window has in each of the block's states."""
-    last = size - 1
-    low, high = np.minimum(sources, targets), np.maximum(sources, targets)
-    joins: Array = np.where(high == last, low, high)  # an edge joins the window with this state
-    reach: Array = np.arange(last)
-    np.maximum.at(reach, low, joins)
-    reach = np.maximum.accumulate(reach) + 1
-    enforce("states", float((reach - np.arange(last)).sum()) / 1000, "the memory for this chain, in states,")
-    order = np.argsort(joins, kind="stable")
-    sources, targets, values, joins = (part[order] for part in (sources, targets, values, joins))
-    panels: list[Array] = []
-    window, end = np.zeros((1, 1), values.dtype), 0
-    for start in range(0, last, _BLOCK):
-        report("eliminating states", start, last)
-        count = min(_BLOCK, last - start)
-        new = slice(*np.searchsorted(joins, [end, reach[start + count - 1]]))
-        end = int(reach[start + count - 1])
-        window = _widened(window, end - start + 1)
-        rows, columns = (np.where(ends[new] == last, end, ends[new]) - start for ends in (sources, targets))
-        np.add.at(window, (rows, columns), values[new])
-        for k in range(count):
-            onward = window[k, k + 1 :]
-            shares = window[k + 1 :, k] = window[k + 1 :, k] / onward.sum()
-            window[k + 1 : count, k + 1 :] += shares[: count - k - 1, None] * onward
-            window[count:, k + 1 : count] += shares[count - k - 1 :, None] * onward[: count - k - 1]
-        panel = np.tril(window[:, :count], -1)
-        if not (np.isfinite(panel).all() and _can_multiply(panel, np.triu(window[:count], 1))):
-            return None
-        panels.append(panel)
-        window = window[count:, count:] + _product(panel[count:], window[:count, count:])
+def _eliminate(rates: Rates, plan: Plan, report: Listener) -> list[_Panel]:
+    sources, targets = plan.positions.take(rates.sources), plan.positions.take(rates.targets)
+    panels: list[_Panel] = []
+    left: dict[int, list[tuple[Array, Array]]] = defaultdict(list)  # by earlier fronts, under the first state
+    for states, count, edges in plan.fronts:
+        window: Array = np.zeros((len(states),) * 2)
+        ends = states.searchsorted(sources[edges]), states.searchsorted(targets[edges])
+        np.add.at(window, ends, rates.values[edges])
+        for linked, part in (each for state in states[:count].tolist() for each in left.pop(state, ())):
+            places, window = (
+                states.searchsorted(linked),
+                Scaled.of(window) if isinstance(part, Scaled) else window,
+            )
+            window[places[:, None], places] += part
+        while count:
+            report("eliminating states", int(states[0]), rates.size)
+            step = min(count, BLOCK)
+            shares = _in_range(_product, window[step:, :step], _times_spent(window[:step]))
+            window = _in_range(_passed_on, shares, window[:step, step:], window[step:, step:])
+            panels.append(_Panel(states, shares))
+            states, count = states[step:], count - step
+        left[int(states[0])].append((states, window))
     return panels
 
 
-def _can_multiply(left: Array, right: Array) -> bool:
-    """Whether no product of two entries underflows."""
-    first, second = (part[part > 0].min(initial=1) for part in (left, right))
-    return bool(first * second > np.finfo(left.dtype).tiny * 2.0**60)
+def _in_range(operation: Callable[..., Array], *arrays: Array) -> Array:
+    with suppress(FloatingPointError):
+        return operation(*(each.doubles() if isinstance(each, Scaled) else each for each in arrays))
+    return operation(*map(Scaled.of, arrays))
+
+
+def _times_spent(rows: Array) -> Array:
+    """From each state of a block, the time in each before the block is left."""
+    count = rows.shape[0]
+    table = rows[:, : count + 1].copy()
+    table[:, count] = rows[:, count:].sum(1)
+    return _in_range(_inverted, table)[:, :count]
+
+
+def _inverted(table: Array) -> Array:
+    """Gauss and Jordan's method. A pivot is the sum of the rates onward, so nothing is subtracted."""
+    table = table.copy()
+    for k in range(table.shape[0]):
+        table[k, k] = 1.0
+        onward, entering = table[k] / table[k, k + 1 :].sum(), table[:, k, None].copy()
+        table[:, k] = 0.0
+        table += entering * onward
+        table[k] = onward
+    return table
+
+
+def _passed_on(shares: Array, onward: Array, direct: Array) -> Array:
+    """The rates among the later states. A loop means nothing, and might be out of range."""
+    rest = _product(shares, onward) + direct
+    rest[np.diag_indices(rest.shape[0])] = 0.0
+    return rest
 
 
 def _product(left: Array, right: Array) -> Array:
-    """Long doubles multiply slowly, so their range goes into a scale for each row and column if it can."""
-    if left.dtype != np.float64:
-        rows, columns = left.max(axis=1, keepdims=True), right.max(axis=0, keepdims=True)
-        scaled = [
-            np.divide(part, scale, out=part * 0, where=scale > 0)
-            for part, scale in ((left, rows), (right, columns))
-        ]
-        if np.prod([part[part > 0].min(initial=1) for part in scaled]) > 1e-280:
-            return scaled[0].astype(float) @ scaled[1].astype(float) * rows * columns
-    return left @ right
-
-
-def _widened(window: Array, size: int) -> Array:
-    """The window with room for new states before the last."""
-    wider, kept = np.zeros((size, size), window.dtype), len(window) - 1
-    wider[:kept, :kept] = window[:-1, :-1]
-    wider[:kept, -1], wider[-1, :kept] = window[:-1, -1], window[-1, :-1]
-    return wider
-
-
-def _substitute_back(size: int, panels: list[Array], kind: Any) -> tuple[Array, Array]:
-    mantissas, exponents = np.ones(size, kind), np.zeros(size, np.int32)
-    for block, panel in reversed(list(enumerate(panels))):
-        states = np.append(block * _BLOCK + np.arange(len(panel) - 1), size - 1)
-        for k in reversed(range(panel.shape[1])):
-            terms, scales = np.frexp(panel[:, k] * mantissas[states])
-            scales += exponents[states]
-            top = scales[terms > 0].max()
-            mantissas[states[k]], more = np.frexp(np.ldexp(terms, scales - top).sum())
-            exponents[states[k]] = top + more
-    return mantissas, exponents
+    """The range is checked here, since the threads of a matrix product do not report it."""
+    if isinstance(left, Scaled):
+        return left @ right
+    least = left.min(where=left > 0, initial=1) * right.min(where=right > 0, initial=1)
+    if least < SAFE or not np.isfinite((product := left @ right).max()):
+        raise FloatingPointError
+    return product

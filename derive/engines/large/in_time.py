@@ -95,7 +95,7 @@ class Course:
             likely = max(min(steps, _USUAL_STEPS), len(self._seen))
             is_long = likely * len(self._jump.values) > _WORTH_SCIPY
             product = self._fast_product if is_long else self._product
-            for seen in np.zeros((_STEPS_AT_ONCE, len(used))):
+            for seen in np.zeros((_STEPS_AT_ONCE, len(self._probes))):
                 before, self._vector = self._vector, product(self._vector)
                 seen[used] = probes @ self._vector
                 self._seen.append(seen)

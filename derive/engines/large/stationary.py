@@ -19,7 +19,7 @@ _FEWEST_BITS = 12
 _ELIMINATION_ERROR = 2.0**-45  # an estimate, ten times the largest seen against product forms
 _MOST_SWEEPS, _MOST_CYCLES = 200, 600
 # Nanoseconds, as measured on one core. Only their ratios matter.
-_PER_STATE, _PER_PRODUCT, _PER_LEVEL, _PER_EDGE, _IMPORT = 40_000, 0.2, 10_000, 5, 3e8
+_PER_STATE, _PER_PRODUCT, _PER_LEVEL, _PER_EDGE, _IMPORT = 25_000, 0.2, 10_000, 5, 3e8
 _SWEEPS_PER_CYCLE = 6
 
 
