@@ -84,7 +84,6 @@ def test_only_algebra_imports_flint():
 )
 def test_commands_import_only_what_they_need(arguments, unwanted):
     command = [sys.executable, "-X", "importtime", "-m", "derive", *arguments]
-    subprocess.run(command, capture_output=True, check=True)  # which leaves the grammars' tables
     trace = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     imported = {line.rpartition("|")[2].strip() for line in trace.splitlines()}
     assert "click" in imported

@@ -5,6 +5,8 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import pairwise
 
+from lark import Lark, UnexpectedToken, v_args
+
 from derive.bounds import enforce, limit
 from derive.errors import located
 from derive.syntax.latex_braces import check_braces
@@ -14,7 +16,7 @@ from derive.syntax.latex_operators import Tokenizer
 from derive.syntax.latex_symbols import flat, is_letter, take_symbol
 from derive.syntax.names import spelled
 from derive.syntax.operations import Unreadable
-from derive.syntax.parsers import END, Grammar, Parser, Token, UnexpectedToken
+from derive.syntax.parsers import Token, parser_for
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, children, depth
 from derive.syntax.tree_builder import TreeBuilder
 from derive.syntax.vocabulary import Answers, Asked, Vocabulary
@@ -53,15 +55,15 @@ def _parsed(lexemes: list[Lexeme], source: Source, vocabulary: Vocabulary) -> No
     with located(source.place):
         tokens = Tokenizer(source, vocabulary).read(lexemes)
         check_braces(tokens, source)
-        parser = Parser(_grammar())
+        state = _parser().parse_interactive("")
         try:
             for token in tokens:
-                parser.feed(token)
-            tree: Node = parser.finish()
+                state.feed_token(token)
+            tree: Node = state.feed_token(Token("$END", ""))
         except UnexpectedToken as error:
-            if error.token.type == END:
+            if error.token.type == "$END":
                 raise source.error("the formula ends too early", lexemes[-1].end) from None
-            raise source.error(f"unexpected '{error.token}'", error.token.at) from None
+            raise source.error(f"unexpected '{error.token}'", error.token.start_pos or 0) from None
         except Unreadable as error:
             raise source.error(*error.args) from None
         enforce("nesting", depth(tree), "the nesting of the formula")
@@ -90,6 +92,7 @@ def name_in(lexemes: list[Lexeme], source: Source) -> str:
     return name
 
 
+@v_args(inline=True)
 class _LatexBuilder(TreeBuilder):
     def over(self, top: Node, bottom: Node) -> Node:
         return Operation("/", (top, bottom), top.at)
@@ -171,5 +174,5 @@ def _is_prod(node: Node | Token) -> bool:
 
 
 @cache
-def _grammar() -> Grammar:
-    return Grammar("latex", _LatexBuilder())
+def _parser() -> Lark:
+    return parser_for("latex", lexer="basic", transformer=_LatexBuilder())

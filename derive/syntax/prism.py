@@ -4,9 +4,11 @@ import re
 from functools import cache
 from typing import Any
 
+from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
+
 from derive.bounds import enforce, limit
 from derive.errors import DeriveError, InputError, did_you_mean
-from derive.syntax.parsers import END, Grammar, Parser, Token, UnexpectedCharacter, UnexpectedToken
+from derive.syntax.parsers import parser_for
 from derive.syntax.prism_parts import Declaration, Listing
 from derive.syntax.prism_trees import Declarations
 from derive.syntax.tree import Node, Source
@@ -45,35 +47,35 @@ def parse_property(source: Source) -> tuple[str, Node]:
 
 
 def _parse(source: Source, start: str) -> Any:
-    parser = Parser(_grammar(), start)
-    last, depth, deepest = Token("", ""), 0, limit("nesting")
+    parser = _parser().parse_interactive(source.text, start)
+    last, depth, deepest = Token("", "", 0, end_pos=0), 0, limit("nesting")
     try:
-        for token in _grammar().tokens(source.text, parser.states):
+        for token in parser.lexer_thread.lex(parser.parser_state):
             depth += (token.type == "LPAR") - (token.type == "RPAR")
             try:
                 if depth > deepest:
                     enforce("nesting", depth, "the nesting of brackets")
-                parser.feed(token)
+                parser.feed_token(token)
             except DeriveError as error:
-                error.place = source.error("", last.at).place
+                error.place = source.error("", last.start_pos or 0).place
                 raise
             last = token
-        return parser.finish(last.at)
-    except UnexpectedCharacter as error:
-        raise _mistake(source, last, error.character, error.at, set()) from None
+        return parser.feed_token(Token.new_borrow_pos("$END", "", last))
+    except UnexpectedCharacters as error:
+        raise _mistake(source, last, error.char, error.pos_in_stream or 0, set()) from None
     except UnexpectedToken as error:
-        at = error.token.at
+        at = error.token.start_pos or 0
         word = re.compile(r"\w+").match(source.text, at)
-        found = "" if error.token.type == END else word[0] if word else error.token.value
-        raise _mistake(source, last, found, at, parser.accepted()) from None
+        found = "" if error.token.type == "$END" else word[0] if word else error.token.value
+        raise _mistake(source, last, found, at, set(parser.choices())) from None
 
 
 def _mistake(source: Source, last: Token, found: str, at: int, accepted: set[str]) -> InputError:
     """What stands where it should not, and if that can be told, what should stand there."""
-    end = last.at + len(last)
+    end = last.end_pos or 0
     if "SEMICOLON" in accepted and (not found or "\n" in source.text[end:at]) and isinstance(source, Listing):
         return source.error("not valid PRISM: the line ends too early", end, "Is a ; or a bracket missing?")
-    signs = _grammar().signs
+    signs = {each.name: each.pattern.value for each in _parser().terminals if each.pattern.type == "str"}
     expected = sorted({_WORDS.get(kind) or f"'{signs[kind]}'" for kind in accepted & {*signs, *_WORDS}})
     mend = f"Expected {' or '.join(expected)}." if 0 < len(expected) <= _MOST_EXPECTED else None
     if "TYPE" in accepted and found.isalpha():
@@ -86,5 +88,5 @@ def _mistake(source: Source, last: Token, found: str, at: int, accepted: set[str
 
 
 @cache
-def _grammar() -> Grammar:
-    return Grammar("prism", Declarations(), "model", "property")
+def _parser() -> Lark:
+    return parser_for("prism", start=["model", "property"], transformer=Declarations())

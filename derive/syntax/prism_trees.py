@@ -1,4 +1,4 @@
-"""Builds the common tree, and the parts in prism_parts, during the parsing. One method for each rule.
+"""Builds the common tree, and the parts in prism_parts, while Lark parses. One method for each rule.
 
 Beyond the common operators, a tree may hold `=>` and `<=>`, a `^` with any number of operands, and calls:
 
@@ -12,8 +12,9 @@ import re
 from fractions import Fraction
 from typing import Any
 
+from lark import Token, Transformer, v_args
+
 from derive.syntax import prism_parts as parts
-from derive.syntax.parsers import Token
 from derive.syntax.plain import decimal
 from derive.syntax.tree import Call, Name, Node, Number, Operation
 
@@ -21,22 +22,23 @@ Bound = tuple[tuple[str, Node], ...]
 
 
 def _name(token: Token) -> Name:
-    return Name(token.value.strip("\"': \t\n"), token.at)
+    return Name(token.value.strip("\"': \t\n"), token.start_pos or 0)
 
 
 def _joined(operator: str, operands: tuple[Node, ...] | list[Node]) -> Node:
     return operands[0] if len(operands) == 1 else Operation(operator, tuple(operands), operands[0].at)
 
 
-class Expressions:
+@v_args(inline=True)
+class Expressions(Transformer[Token, Any]):
     def number(self, token: Token) -> Node:
-        return Number(decimal(token.value), token.value, token.at)
+        return Number(decimal(token.value), token.value, token.start_pos or 0)
 
     def name(self, token: Token) -> Node:
         return _name(token)
 
     def label_use(self, token: Token) -> Node:
-        return Call("label", (_name(token),), (), token.at)
+        return Call("label", (_name(token),), (), token.start_pos or 0)
 
     def brackets(self, inner: Node) -> Node:
         """A bracketed negative becomes a product of one factor, which tells (-a)^2 from -a^2."""
@@ -44,10 +46,10 @@ class Expressions:
         return Operation("*", (inner,), inner.at) if is_negative else inner
 
     def call(self, token: Token, *arguments: Node) -> Node:
-        return Call(token.value, arguments, (), token.at)
+        return Call(token.value, arguments, (), token.start_pos or 0)
 
     def prefix(self, token: Token, operand: Node) -> Node:
-        return Operation("not" if token == "!" else "neg", (operand,), token.at)
+        return Operation("not" if token == "!" else "neg", (operand,), token.start_pos or 0)
 
     def power(self, *operands: Node) -> Node:
         return _joined("^", operands)
@@ -91,26 +93,27 @@ class Expressions:
         return (("=", end),) if start == end else ((">=", start), ("<=", end))
 
     def unary_path(self, token: Token, bound: Bound | None, *operand: Node) -> Node:
-        return Call(token.value, operand, bound or (), token.at)
+        return Call(token.value, operand, bound or (), token.start_pos or 0)
 
     def binary_path(self, left: Node, token: Token, bound: Bound | None, right: Node) -> Node:
         return self.unary_path(token, bound, left, right)
 
     def steady(self, token: Token, condition: Node) -> Node:
-        return Call("S", (condition,), (), token.at)
+        return Call("S", (condition,), (), token.start_pos or 0)
 
     def chance(self, token: Token, path: Node) -> Node:
-        return Call("P", (path,), (), token.at)
+        return Call("P", (path,), (), token.start_pos or 0)
 
     def expected(self, token: Token, path: Node) -> Node:
         structure = re.search(r"\{(.*)\}", token.value)
-        at = token.at
+        at = token.start_pos or 0
         return Call("R", (path, Name(structure[1].strip() if structure else "", at)), (), at)
 
     def property(self, name: Token | None, value: Node) -> tuple[str, Node]:
         return _name(name).text if name else "", value
 
 
+@v_args(inline=True)
 class Declarations(Expressions):
     def model(self, *declarations: parts.Declaration) -> tuple[parts.Declaration, ...]:
         return declarations
@@ -155,7 +158,7 @@ class Declarations(Expressions):
         return parts.Command(action, guard, branches)
 
     def action(self, bracket: Token, name: Token | None) -> Name:
-        return _name(name) if name else Name("", bracket.at)
+        return _name(name) if name else Name("", bracket.start_pos or 0)
 
     def certain(self, update: tuple[tuple[Name, Node], ...]) -> parts.Branch:
         return parts.Branch(Number(Fraction(1), "1"), update)

@@ -3,13 +3,16 @@
 from itertools import pairwise
 from typing import Any
 
+from lark import Transformer, v_args
+
 from derive.syntax.operations import joined, product, signed
 from derive.syntax.parsers import Token
 from derive.syntax.plain import decimal
 from derive.syntax.tree import Call, Name, Node, Number
 
 
-class TreeBuilder:
+@v_args(inline=True)
+class TreeBuilder(Transformer[Token, Node]):
     def number(self, token: Token) -> Node:
         return Number(decimal(token.value), token.value, token.at)
 
