@@ -165,7 +165,7 @@ class Builder:
         check_measures(model)
         if self.names.infer_parameters:
             self.warnings += doubts_about_names("parameters", [*model.parameters, *model.clocks])
-        return replace(model, warnings=(*self.warnings, *doubts_about(model, self.names.comments)))
+        return replace(model, warnings=(*self.warnings, *doubts_about(model)))
 
     def _gather_up_tags(self) -> None:
         """Up and UP mean up, unless a condition of its own defines up."""

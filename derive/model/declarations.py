@@ -46,7 +46,6 @@ class Declarations:
         """With `infer_parameters`, an unknown name in a formula becomes a parameter."""
         self.infer_parameters = infer_parameters
         self.parameters: dict[str, Parameter] = {}
-        self.comments: dict[str, str] = {}  # by parameter, the comment on its line
         self.constants: dict[str, int] = {}
         self.clocks: dict[str, Clock] = {}
         self.pauses: dict[str, Source] = {}  # by clock, the set of states in which it stands still

@@ -2,37 +2,34 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from derive.algebra.expression import ONE, Add, is_integer, symbol, symbols_in
+from derive.algebra.expression import ONE, Add, Call, Mul, Symbol, is_integer, symbol, symbols_in
 from derive.errors import listing
 from derive.model.classes import reachable
-from derive.model.declarations import short
 from derive.model.dependence import in_dynamics
 from derive.model.model import StateModel
-from derive.model.time_doubts import doubts_about_times
+from derive.model.role_doubts import doubts_about_roles
 from derive.model.typos import look_alikes
 from derive.syntax.names import key
 
 _MISTYPED_UP = ("upp", "uup", "pu", "ip", "uo", "ups", "upstate", "up_state")
 _LIKE_UP = ("working", "works", "operative", "operating", "operational", "available", "ok", "good", "u")
-_PARTLY_UP = ("degraded", "reduced", "partial", "derated")
-_ABOUT_CHANCE = re.compile(r"(?i)(the )?(\w+ ){0,2}(probability|coverage|chance)\b(?!.*(%|per ?cent))")
+_PARTLY_UP = re.compile(r"(?i)\b(degrad|reduc|partial|derat)(ed|ly)?(\b|_)")
+_LIKE_DOWN = ("down", "failed")
+_DISTRIBUTIONS = ("exp", "expo", "exponential", "det", "deterministic", "weibull", "erlang")
 _MOST_PAIRS = 5  # more would bury the other warnings
 
 
-def doubts_about(model: StateModel, comments: Mapping[str, str]) -> Iterator[str]:
-    """`comments` are those beside each parameter in the model's file."""
+def doubts_about(model: StateModel) -> Iterator[str]:
     if not model.variables and (left_out := _unreachable(model)):  # rules find only reachable states
         yield f"unreachable from the initial state, and so left out: {listing(left_out)}"
     used = {edge.clock for edge in model.typical_transitions} if model.clocks else set()
     if idle := model.clocks.keys() - used - model.copies.keys():
         yield f"no transition uses the clock {listing(sorted(idle))}"
-    yield from doubts_about_times(model, comments)
-    for name, one in model.parameters.items():
-        if one.value and one.value > 1 and _ABOUT_CHANCE.match(one.about or comments.get(name, "")):
-            yield f"{name} is described as a probability, but is {short(one.value)}"
+    yield from doubts_about_roles(model)
+    yield from islice(_distributions_as_rates(model), 1)
     if model.system:  # its states, tags and events were not typed
         return
     listed = () if model.variables else model.transitions
@@ -50,7 +47,7 @@ def doubts_about(model: StateModel, comments: Mapping[str, str]) -> Iterator[str
     for event in model.events:
         if part := next((word for word in event.split() if word != event and word in model.events), None):
             yield f"'{event}' is one event, and is not counted as '{part}'"
-    yield from _doubts_about_tags(model)
+    yield from list(_doubts_about_tags(model)) or _neither_up_nor_down(model)
 
 
 def _sums_without_brackets(model: StateModel) -> Iterator[str]:
@@ -62,6 +59,19 @@ def _sums_without_brackets(model: StateModel) -> Iterator[str]:
         is_complement = any(rate is ONE - symbol(name) for name in symbols_in(rate))  # as 1 - p is
         if len(rest) < len(rate.args) and "positive" in kinds and not is_complement:
             yield f"the rate {rate} adds a whole number to a rate; are brackets missing, as in (1 - c)*mu?"
+
+
+def _distributions_as_rates(model: StateModel) -> Iterator[str]:
+    for rate in dict.fromkeys(edge.rate for edge in model.typical_transitions if not edge.clock):
+        factors = rate.args if isinstance(rate, Mul) else (rate,)
+        for name in (one.name for one in factors if isinstance(one, Symbol)):
+            if name.lower() in _DISTRIBUTIONS:
+                yield f"{name} in a rate is a parameter, not a distribution; write a rate, or use a clock"
+        last = factors[-1]
+        if isinstance(last, Call) and last.function == "exp" and all(map(is_integer, factors[:-1])):
+            kinds = {model.parameters[name].range for name in symbols_in(last) if name in model.parameters}
+            if "-" not in str(last) and "real" not in kinds:
+                yield f"the rate {last} is a power of e; for an exponential time, write {last.args[0]} alone"
 
 
 def _reversed_arrows(model: StateModel) -> Iterator[str]:
@@ -107,7 +117,7 @@ def _doubts_about_tags(model: StateModel) -> Iterator[str]:
             yield f"'{tag}' is one tag, and not the tag '{part}'; put commas between tags"
         elif _suggests_up(tag, bool(up) and not model.variables) and not members <= up:
             yield f"the tag '{tag}' is not the tag 'up', so it does not make a state work"
-        elif tag.lower() in _PARTLY_UP and up and members and not (members & up or model.variables):
+        elif _PARTLY_UP.search(tag) and up and members and not (members & up or model.variables):
             yield f"the states tagged '{tag}' lack the tag 'up', and so count as failed"
         elif tag.lower() == "down" and (both := members & up):
             yield f"tagged both up and {tag}, and so counted as working: {_named(model, both)}"
@@ -115,6 +125,15 @@ def _doubts_about_tags(model: StateModel) -> Iterator[str]:
         yield "the tag 'up' holds in no state"
     if "up" in model.tags and "up" in model.index and up != {model.index["up"]}:
         yield "'up' is both a state and a tag; in measures it means the tag"
+
+
+def _neither_up_nor_down(model: StateModel) -> Iterator[str]:
+    """Who tags the failed states may think that the others work."""
+    down = [tag for tag in model.tags if tag.lower() in _LIKE_DOWN]
+    if down and "up" in model.tags and not model.variables:
+        tagged = model.tags["up"].union(*(model.tags[tag] for tag in down))
+        if rest := model.all_states - tagged:
+            yield f"tagged neither up nor {down[0]}, and so counted as failed: {_named(model, rest)}"
 
 
 def _suggests_up(tag: str, is_beside_up: bool) -> bool:

@@ -10,6 +10,7 @@ from derive.model.choices import Choices
 from derive.model.model import StateModel
 from derive.model.typos import collected_doubts
 from derive.papers import paper_file, paper_names
+from derive.readers.comments import doubts_in_comments
 from derive.readers.formats import ENDINGS, ModelFile, format_of
 from derive.syntax.workbooks import split_sheet
 
@@ -34,7 +35,9 @@ def load_model(
     except RecursionError:
         mend = "Flatten its formulas; raising the limit 'nesting' cannot help any further."
         raise Refusal("the nesting of the model is deeper than Python allows", file.place(), mend) from None
-    return replace(model, warnings=tuple(dict.fromkeys([*doubts, *model.warnings])))
+    return replace(
+        model, warnings=tuple(dict.fromkeys([*doubts, *model.warnings, *doubts_in_comments(file, model)]))
+    )
 
 
 def _read(file: ModelFile, choices: Choices) -> StateModel:

@@ -20,7 +20,6 @@ from derive.syntax.documents import Item, check_format, read_document
 from derive.syntax.numerals import is_numeral, plain_numeral
 from derive.syntax.plain import names_in, parse
 from derive.syntax.symbols import check_latex_symbol
-from derive.syntax.time_units import units_passed_over
 from derive.syntax.tree import Source
 
 FORMAT = 1
@@ -40,9 +39,6 @@ _KEYS = (
     "measures",
     "positions",
 )
-_COMMENTED = re.compile(
-    r"(?m)^[- \t]*+(\w+)?+[^#\n]*+(?<!\S)#+ *(.*)"
-)  # the line's first word, and its comment
 _RANGE_OR_LABEL = re.compile(r"^[0-9.]+[-–][0-9.]+(-[0-9]+)?$|^\([0-9]+\)$|[<>]")  # 0-1, a date, (3)
 # 0.01 per hour, 2/h, 1/MTBF and mu/2, but not "2 repairers" or "1st unit's rate"
 _BEGINS_AS_VALUE = re.compile(
@@ -56,7 +52,6 @@ def read(file: ModelFile, choices: Choices) -> StateModel:
     check_format({key.text("a key").lower(): value for key, value in document.pairs("the model")}, FORMAT)
     fields = document.fields("the model", _KEYS + _LISTED + _RULES + _UNITS)
     builder = Builder(file.name, file.place(1), _declarations(fields, choices), choices)
-    _note_comments(file, builder.names)
     _check_one_kind(fields)
     is_discrete = _is_discrete(fields)
     found: dict[str, Any] = {}
@@ -86,21 +81,6 @@ def read(file: ModelFile, choices: Choices) -> StateModel:
         regenerative=None if kept is None else frozenset(state_of(item, builder) for item in kept),
         **{key: fields[key].text(key) for key in ("title", "source") if key in fields},
     )
-
-
-def _note_comments(file: ModelFile, names: Declarations) -> None:
-    """Comments change nothing, but their author may think that a unit or a scale in one does."""
-    if "#" not in file.text:
-        return
-    lines = [match.groups() for match in _COMMENTED.finditer(file.text)]
-    for key, comment in lines:
-        kind, name = names.lookup(key or "")
-        if kind == "parameter":
-            names.comments.setdefault(name, comment)
-    has_values = any(one.value is not None for one in names.parameters.values())
-    others = "\n".join(comment for key, comment in lines if names.lookup(key or "")[0] != "parameter")
-    if has_values and (cause := units_passed_over(others)):
-        doubt(cause, None)
 
 
 def _check_one_kind(fields: dict[str, Item]) -> None:

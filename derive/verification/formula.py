@@ -162,7 +162,8 @@ def _of_link(reading: Reading, link: Link, derived: Expr) -> tuple[Verdict, Comp
     if verdict.verdict == "equal" or queries_in(claimed):
         return verdict, comparison
     used = symbols_in(claimed)
-    has_decimals = any(map(reading.definitions.decimals.is_decimal, walk([claimed])))
+    printed = filter(reading.definitions.decimals.is_decimal, walk([claimed]))
+    has_decimals = any(link.is_approximate or "." in str(number) for number in printed)
     is_number = not used and reading.definitions.decimals.exact(claimed) not in (ZERO, ONE)
     is_result = is_number and (has_decimals or link.part in reading.numeric_ends)
     lacking = (names_in(model, comparison.derived) & model.parameters.keys()) - model.fixed.keys() - used

@@ -121,7 +121,7 @@ class Linker:
             )
         if meaning := self._in_model(side):
             return meaning
-        if may_be_rounded and isinstance(side.tree, Number):
+        if isinstance(side.tree, Number) and (may_be_rounded or re.fullmatch("[0-9]{3,}", side.tree.text)):
             return self.definitions.decimals.marked(side.tree)
         return self.definitions.evaluate(side)
 

@@ -25,6 +25,15 @@ COMMENTED = PAIR.replace(
     "# A pair\nparameters:\n  lambda: 0.5  # MTTF = 2 hours\n  mu: 2  # 1/h\n  nu: 1  # failure rate",
 )
 CLOCKED = PAIR.replace("mu: 2}", "MTTR: 2}\nclocks: {g: exponential(1/MTTR)}").replace("rate: mu", "rate: g")
+SHAPED = CLOCKED.replace("MTTR: 2", "k: shape, eta: Weibull scale").replace(
+    "exponential(1/MTTR)", "'weibull(k, eta)'"
+)
+BRANCHED = """\
+parameters: {lambda: 1, mu: 2, p: 0.7, q: 0.3}
+states: {S0: [up], S1: [], S2: []}
+initial: S0
+transitions: [S0 -> S1: lambda, S1 -> S0: p*mu, S1 -> S2: q*mu, S2 -> S0: mu]
+"""
 RULES = """\
 parameters: {lambda: 1, mu: 2}
 variables: {failed: 0..2}
@@ -106,10 +115,21 @@ def test_arithmetic_after_a_parameter_is_its_default(tmp_path, typed, value):
         (COMMENTED, "mu: 2  # 1/h", "mu: 2  # a repair takes 2 hours", "write 1/mu"),
         (COMMENTED, "# A pair", "# Failures per million hours", "is not applied"),
         (COMMENTED, "2 lambda", "2/nu", "if nu is a rate, write nu"),
-        (CLOCKED, "1/MTTR", "MTTR", "the rate of exponential(...); if MTTR is a mean time"),
+        (CLOCKED, "1/MTTR", "MTTR", "the rate of exponential(rate); if MTTR is a mean time"),
         (CLOCKED, "exponential(1/MTTR)", "deterministic(1/MTTR)", "write MTTR"),
         (CLOCKED, "exponential(1/MTTR)", "deterministic(lambda)", "write 1/lambda"),
         (PAIR, "from: S2, to: S1", "from: S1, to: S2", "S2 is never left; should the transition at mu"),
+        (CLOCKED, "{g: exponential(1/MTTR)}", "\n  g: exponential(4)  # 4 hours", "write 1/4"),
+        (CLOCKED, "{g: exponential(1/MTTR)}", "\n  g: gamma(2, 3)  # mean 6 h", "g is 0.666667, not 6"),
+        (CLOCKED, "exponential(1/MTTR)", "'weibull(100, 2)'", "the order is weibull(shape, scale)"),
+        (CLOCKED, "exponential(1/MTTR)", "'lognormal(MTTR, 1)'", "described as a time"),
+        (SHAPED, "weibull(k, eta)", "weibull(eta, k)", "described as a scale"),
+        (SHAPED, "weibull(k, eta)", "gamma(k, eta)", "if eta is a scale, write 1/eta"),
+        (UNITS, "repair: mu}}", "repair: 8}}  # MTTR, hours", "write 1/8"),
+        (BRANCHED, "q: 0.3", "q: 0.4", "p, q out of S1 add up to 1.1"),
+        (BRANCHED.replace("q*mu", "(1 - p)*mu"), "S0: p*mu", "S0: p", "the probability p is used as a rate"),
+        (PAIR, "[up, busy], S2: [busy]", "[busy], S2: [failed]", "neither up nor failed"),
+        (PAIR, "[up, busy]", "[reduced capacity]", "count as failed"),
         (PAIR, "mu: 2", "mu: 2, mu2: 3", "no transition uses mu2"),
         (PAIR, "mu: 2", "mu: 2, c: {value: 95, about: coverage}", "described as a probability"),
         (PAIR, "[up, busy]", "[degraded, busy]", "count as failed"),
@@ -184,6 +204,12 @@ def test_a_doubtful_table_opens_with_a_warning(tmp_path, old, new, words):
 def test_a_scale_above_a_matrix_gets_a_warning(tmp_path, title, is_scaled):
     model = load(tmp_path, f"{title}\n,a,b\na,-1,1\nb,2,-2\n", ".csv", initial="a")
     assert any("is not applied" in warning for warning in model.warnings) == is_scaled
+
+
+def test_a_comment_in_a_script_is_heeded(tmp_path):
+    script = "a = 0.01; % failure rate\nb = 8; % repair rate\nQ = [-a a; b -b];\n"
+    for text, count in ((script, 0), (script.replace("repair rate", "mean repair time"), 1)):
+        assert sum("write 1/b" in warning for warning in load(tmp_path, text, ".m").warnings) == count
 
 
 @pytest.mark.parametrize("rate", ["exp(-mu)", "lambda*exp(mu)"])

@@ -45,6 +45,12 @@ _RAISED = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-+0123456789
 _SERIAL = re.compile(
     r"(s|sl|sr|serial)?\.? ?(no|nr|number)\.?|s[./]? ?n\.?|#|№|serial|case|row", re.IGNORECASE
 )
+# Numbers that label or cite, or that are part of a system's name, as in 2-out-of-3 and 3-unit.
+_NO_VALUE = re.compile(
+    r"(?i)\b(tab(le)?|fig(ure)?|eq(uation|n)?|sec(tion)?|case|model|example|system)s?\.?[ :(-]*[0-9][0-9.]*"
+    r"|\[[0-9, -]+\]|\b(19|20)[0-9]{2}(?=\))|\b[0-9]+[- ](out[- ])?of[- ][0-9]+|\b[0-9]+-(?=[a-z]{3})"
+)
+_VALUE_IN_WORDS = re.compile(r"(?<![\w.{^])[0-9]*\.?[0-9]+")
 _SCALE_OR_NUMBERS = re.compile(
     r"\S* ?= ?\S*|%|10\^|\bpercent|\b(thousand|million)s|(?<!\S)[0-9.]+ [0-9]*\.[0-9]+(?!\S)"
 )
@@ -133,6 +139,7 @@ def is_serial(table: Table, column: int) -> bool:
 
 def require_plain_title(title: str) -> None:
     """A title is layout, unless it may change what the cells mean or holds cells itself."""
-    if found := _SCALE_OR_NUMBERS.search(re.sub(r"[0-9]+ ?% (?=confidence|CI)", "", plain(title))):
+    words = re.sub(r"[0-9]+ ?% (?=confidence|CI)", "", plain(title))
+    if found := _SCALE_OR_NUMBERS.search(words) or _VALUE_IN_WORDS.search(_NO_VALUE.sub("", words)):
         mend = "Move it into the columns' headings or the claim's settings, or remove it."
         raise Refusal(f"'{found[0]}' stands above the table's headings", mend=mend)

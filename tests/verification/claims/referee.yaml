@@ -73,6 +73,8 @@
 - {right: equal, columns: {"A (%)": availability}, table: "lambda, A (%)\n0.1, 98.36"}
 - {right: equal, table: "lambda, MTSF (mu=2), MTSF at mu=1/2\n1, 2.50, 1.75"}
 - {right: different, table: "lambda, MTSF (mu=2)\n1, 2.00"}
+- {right: undecided, says: "'0.2' stands above", table: "Table 4: MTSF when the repair rate is 0.2\nlambda, MTSF\n1, 2.00"}
+- {right: equal, table: "Table 4.1: MTSF of the 1-out-of-2 system of [3]\nlambda, MTSF\n1, 2.00"}
 - {right: undecided, says: disagree on mu, table: "Table 2: MTSF for mu = 2\nlambda, MTSF\n1, 2.00"}
 - {right: equal, says: lambda = 0.1, table: "Table 2: results for λ = 0.1\nMTSF, availability\n65.0, 0.9836"}
 - {right: undecided, says: above, table: "Table 2 (all values in %)\nlambda, availability\n0.1, 0.9836"}

@@ -1,0 +1,69 @@
+"""Comments change nothing in a model, but they show where it is not what its author thinks."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+
+from derive.algebra.balls import midpoint, value_of
+from derive.algebra.distributions import family_of
+from derive.errors import DeriveError
+from derive.model.declarations import short
+from derive.model.model import StateModel, spelling_in
+from derive.model.role_doubts import doubts_about_roles
+from derive.readers.formats import ModelFile
+from derive.syntax.roles import role_of, stated_mean
+from derive.syntax.time_units import mixed_units, units_passed_over
+
+_MARKS = {".yaml": "#", ".yml": "#", ".py": "#", ".m": "%", ".sm": "//", ".pm": "//", ".prism": "//"}
+_DEFINED = re.compile(r"(?:^[- \t]*|[;{,] *|\b(?:double|rate) +)(\w+) *(?:[:=]|$)")
+_NUMBER = r"([0-9]{1,9}(?:\.[0-9]{1,9})?(?:[eE][-+]?[0-9]{1,2})?)"
+_RATE_IN_NUMBERS = re.compile(
+    rf"(?:(?:\b(?:fail|repair|standby|rate)|(?:->|→)[^:]*): *{_NUMBER}|exponential\({_NUMBER}\))"
+    r"(?= *(?:[,}]|$))"
+)
+_SAME_MEAN = Fraction(1, 20)  # a comment may round
+
+
+def doubts_in_comments(file: ModelFile, model: StateModel) -> Iterator[str]:
+    mark = _MARKS.get(file.path.suffix.lower() or ".yaml")
+    if not mark or mark not in file.text:
+        return
+    beside: dict[str, str] = {}  # by parameter
+    of_rates: dict[str, str] = {}  # by line
+    others = []
+    for number, line in enumerate(file.text.splitlines(), 1):
+        code, *comment = re.split(rf"(?:^|(?<=[\s;])){mark}+ *", line, maxsplit=1)
+        if not comment:
+            continue
+        names = _DEFINED.findall(code.rstrip())
+        parameters = [found for name in names if (found := spelling_in(model.parameters, name))]
+        beside = dict.fromkeys(parameters, comment[0]) | beside
+        if parameters:
+            continue
+        others.append(comment[0])
+        if rates := [Fraction(a or b) for a, b in _RATE_IN_NUMBERS.findall(code.rstrip())]:
+            of_rates[f"line {number}"] = comment[0]
+        if clock := next(filter(None, (spelling_in(model.clocks, name) for name in names)), None):
+            yield from _other_mean(model, clock, comment[0], number)
+        for rate in rates if not model.is_discrete else ():
+            if role_of("", rate, comment) == "time" and stated_mean(comment[0]) in (None, rate):
+                typed = short(rate)
+                yield f"line {number}: {typed} is used as a rate; if it is a mean time, write 1/{typed}"
+    if beside:
+        yield from doubts_about_roles(model, beside)
+    valued = {name: note for name, note in beside.items() if model.parameters[name].value is not None}
+    has_numbers = of_rates or any(one.value is not None for one in model.parameters.values())
+    if has_numbers and (cause := units_passed_over("\n".join(others)) or mixed_units(valued | of_rates)):
+        yield cause
+
+
+def _other_mean(model: StateModel, name: str, comment: str, line: int) -> Iterator[str]:
+    clock, said = model.clocks[name], stated_mean(comment)
+    defaults = {name: one.value for name, one in model.parameters.items() if one.value is not None}
+    if said and (family := family_of(clock)):
+        with suppress(DeriveError):
+            mean = midpoint(value_of(family.moment(1, *clock.args), defaults))
+            if abs(mean - said) > _SAME_MEAN * said:
+                usage = f"{clock.family}({', '.join(family.arguments)})"
+                yield f"line {line}: the mean of {name} is {short(mean)}, not {short(said)}; it is {usage}"

@@ -1,0 +1,52 @@
+"""What an author's names and notes say that a number is: a time, rate, probability, shape or scale."""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+_WORDS = r"(?i)(the )?([\w-]+ ){0,3}"  # that may stand before the noun, as in "the mean repair time"
+_MEAN_TIMES = "mt(?:tf|tr|bf|sf|tff)|m[du]t"
+_BY_NOTE = {
+    "shape": re.compile(rf"{_WORDS}shape\b(?!.*scale)"),
+    "scale": re.compile(rf"{_WORDS}(?<!inverse )(?<!and )(scale\b(?!.*(shape|rate))|characteristic life)"),
+    "rate": re.compile(rf"{_WORDS}(rates?|intensity)\b(?!.*\btime\b)"),
+    "probability": re.compile(rf"{_WORDS}(probability|coverage|chance)\b(?!.*(%|\bper ?(cent\b|\b)))"),
+}
+_BY_NAME = {
+    "shape": re.compile(r"(\w+_)?shape\d*"),
+    "scale": re.compile(r"(\w+_)?scale\d*"),
+    "rate": re.compile(r"(?i:(\w+_)?rate(_\w+|\d*))|[a-z]+Rate"),
+    "time": re.compile(
+        rf"(?i:({_MEAN_TIMES})(_\w+|\d*)|(\w+_)?(time|life|lifetime|duration)\d*|(mean|avg)_\w+)|[a-z]+Time"
+    ),
+}
+_TIME = re.compile(
+    rf"{_WORDS}(time|life|lifetime|duration|interval|{_MEAN_TIMES})\b|(in )?(hours|days|years)\b"
+)
+_NO_TIME = re.compile(
+    r"(?i)\b(rates?|intensity|frequency|per|inverse|reciprocal|parameter|exponential\w*)\b|/|\^ ?[({]?-1|⁻¹"
+)
+_NUMBER = r"(?<![\w./])([0-9]{1,9}(?:\.[0-9]{1,9})?)"
+_DURATION = re.compile(rf"{_NUMBER} ?(h|hrs?|hours?|days?|years?|min|minutes)\b")
+_MEAN = re.compile(rf"(?i)\b(?:mean|average|{_MEAN_TIMES})\b[a-z =:≈~]*{_NUMBER}(?![\w.]*[/*^])")
+
+
+def role_of(name: str, value: Fraction | None, notes: Iterable[str]) -> str | None:
+    """Beside the value 0.5, the note "repair takes 2 hours" explains a rate. Beside 2 it gives a time."""
+    notes = [note for note in notes if note]
+    for role, pattern in _BY_NOTE.items():
+        if any(map(pattern.match, notes)):
+            return role
+    if any(map(_NO_TIME.search, notes)):
+        return None
+    if value is not None and (said := _DURATION.search(" ".join(notes))):
+        return "time" if value == Fraction(said[1]) != 1 else None
+    if any(map(_TIME.match, notes)):
+        return "time"
+    return next((role for role, pattern in _BY_NAME.items() if pattern.fullmatch(name)), None)
+
+
+def stated_mean(note: str) -> Fraction | None:
+    """The 4 of "mean repair time 4 hours"."""
+    found = _MEAN.search(note)
+    return Fraction(found[1]) if found else None
