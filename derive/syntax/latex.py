@@ -126,6 +126,13 @@ class _LatexBuilder(TreeBuilder):
     def series(self, token: Token, index: Token, low: Node, high: Node, term: Node) -> Node:
         return Call(token.value[1:], (self.name(index), low, high, term), at=token.at)
 
+    def listed(self, token: Token, index: Token, *items: Node) -> Node:
+        """A series of one term for each value, inside one more that shows how far the whole reaches."""
+        *values, term = items
+        terms = tuple(self.series(token, index, value, value, term) for value in values)
+        joined = Operation("+" if token.type == "SUM" else "*", terms, token.at)
+        return self.series(token, index, values[0], values[0], joined)
+
     def integral(self, token: Token, low: Node, high: Node, term: Node, variable: Token) -> Node:
         return Call("Integral", (term, Operation(",", (self.name(variable), low, high))), at=token.at)
 

@@ -12,6 +12,7 @@ from derive.syntax.latex_tokens import SymbolTokenizer
 _TRANSFORM = re.compile(
     r"(?:\\mathcal )?(?:\{ L \}|L) (?:\\\{|\[) ([^()]+?) (?:\( \w \) )?(?:\\\}|\]) (?=\()"
 )
+_LISTED = re.compile(r"\w=[0-9]+(,[0-9]+)+")
 _FROM_ABOVE = (["^", "+"], ["^", "{", "+", "}"], ["+"])
 _LONGEST_TRANSFORM = 20  # lexemes
 
@@ -110,8 +111,11 @@ class Tokenizer(SymbolTokenizer):
 
     def _series(self, operator: Lexeme, pending: list[Lexeme]) -> None:
         scripts = self._scripts(pending)
+        match scripts.get("_"):
+            case [index, Lexeme(r"\in" | "∈") as sign, Lexeme(r"\{"), *values, Lexeme(r"\}")]:
+                scripts["_"] = [index, sign._replace(text="="), *values]
         below = flat(scripts.get("_", []))
-        if "=" not in below or ("^" in scripts) == (":" in below):
+        if "=" not in below or ("^" in scripts) == (":" in below or bool(_LISTED.fullmatch(below))):
             raise self._lacks_limits(operator, "_{i=0}^{n}")
         self.indices.add(re.split("[=:]", below)[0])
         self._emit(operator.text[1:].upper(), operator.text, operator.at)

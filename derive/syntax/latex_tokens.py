@@ -221,6 +221,7 @@ class SymbolTokenizer(ABC):
             self._emit("FUNCTION", name, symbol.at)
             # But G^2(t) may be a convolution, and F^{-1}(t) an inverse.
             is_power = flat(symbol.exponent).isdigit() and (name in (*_WAVES, "ln") or self._knows(name))
+            is_power = is_power and bool(pending) and pending[-1].text != r"\{"
             self._argument(symbol.at, pending if is_power or not symbol.exponent else [], name in _WAVES)
             if is_power and pending and pending[-1].text in _BRACKETS:
                 self.read(take_bracketed(pending))

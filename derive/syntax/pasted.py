@@ -124,7 +124,7 @@ def respelled(source: Source) -> Source:
         text = re.sub(pattern, _only_branch, text)
     for begin, end in _SYSTEMS if r"\begin" in text else ():
         text = re.sub(f"({begin})({_EQUATIONS})({end})", _as_lines, text)
-    _refuse_hidden_base(Source(text, source.place))
+    _refuse_hidden_powers(Source(text, source.place))
     if not re.search(r"[\\$]", text):
         text = re.sub(
             _DIVISOR if _SPACE_ENDS_DIVISOR.search(source.text) else _BEFORE_EXPONENTIAL, r"\1*", text
@@ -142,7 +142,9 @@ def _as_lines(system: re.Match[str]) -> str:
     return "\\\\".ljust(len(system[1])) + system[2] + "\\\\".ljust(len(system[3]))
 
 
-def _refuse_hidden_base(source: Source) -> None:
+def _refuse_hidden_powers(source: Source) -> None:
+    if match := re.search(r"[eⅇ]⁻[⁰¹²³⁴-⁹]+(?=[α-ω])(?!\w{0,20}ᵗ)", source.text):
+        raise source.error("it is unclear where this exponent ends", match.end(), "Write it as in e^(-2λt).")
     for match in re.finditer(r"〖([^〖〗]*)〗 ?\^", source.text):
         if not _ONE_FACTOR.fullmatch(match[1].strip()):
             cause = "it is unclear whether the power is of all in 〖 〗, which Word does not print"

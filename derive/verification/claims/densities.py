@@ -15,13 +15,17 @@ from derive.verification.notation import Notation
 _NAME = re.compile(r"(?<![A-Za-z\\])([qQ])(?:\}|\^\{?\**\}?)?_?\{?([0-9]+,[0-9]+|[0-9]{2,})")
 _DIFFERENTIAL = re.compile(
     r"(?<![A-Za-z\\])dQ(?P<rest>_?\{?[0-9,]+\}? ?\(t\)[\s&]*=(?:[^=]*?[^=A-Za-z\\])??)"
-    r"dt(?=\s*(?:[,;.$\n\\]|\Z))"
+    r"(?:dt|d(?P<measure>[A-Z](?:_\w|_\{\w+\})?)\(t\))(?=\s*(?:[,;.$\n\\]|\Z))"
 )
 
 
 def as_densities(source: Source) -> Source:
-    """dQ_01(t) = f dt as q_01(t) = f."""
-    return Source(_DIFFERENTIAL.sub(r" q\g<rest>  ", source.text), source.place)
+    """dQ_01(t) = f dt as q_01(t) = f, and f dG(t) as f G'(t)."""
+
+    def density(match: re.Match[str]) -> str:
+        return f" q{match['rest']}" + (f" {match['measure']}'(t)" if match["measure"] else "  ")
+
+    return Source(_DIFFERENTIAL.sub(density, source.text), source.place)
 
 
 def kernel_names(source: Source, context: Context) -> dict[str, Expr]:
@@ -39,9 +43,8 @@ def kernel_names(source: Source, context: Context) -> dict[str, Expr]:
         now = replace(density, {age: TIME}) if letter == "q" else integral(model, density, age, ZERO, TIME)
         names[f"{name}(t)"] = named(f"{letter}_{index}(t)", now, f"{name}(t)")
         starred = [f"{name}^*"] if letter == "q" else [f"{name}^{{**}}", rf"\tilde{{Q}}_{{{index}}}"]
-        names |= {f"{one}(0)": chance for one in starred} | {
-            rf"{name}(\infty)": chance if letter == "Q" else ZERO
-        }
+        totals = [f"{one}(0)" for one in starred] + [rf"{name}(\infty)"] * (letter == "Q")
+        names |= dict.fromkeys(totals, chance)
         if re.search(r"\(\s*s\b", source.text):
             transform = integral(model, exp(-FREQUENCY * age) * density, age, ZERO, INFINITY)
             names |= {f"{one}(s)": named(f"{letter}_{index}*(s)", transform, f"{one}(s)") for one in starred}

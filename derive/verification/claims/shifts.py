@@ -16,6 +16,7 @@ STEP_NAMES = {"z_{900}": STEP, "z_{901}": STEP**2}  # the second is o(Δt)
 
 _FUNCTION = r"(?:(?:{})(?:_\{{[^{{}}]*\}}|_?\d+|_[a-z]))"
 _ARGUMENT = r"\s*(?:\\left)?\(\s*{}\s*(?:\\right)?\)"
+_LIMIT = r"\\lim(?:\\limits)?_\{{\s*{}\s*(?:\\to|\\rightarrow|→)\s*0\s*\}}(?=\s*\\[dt]?frac)"
 # The letter that must not be a parameter -> the spellings of the short time.
 _STEPS = {
     "Delta": r"(?:\\Delta(?![A-Za-z])|[Δ∆])(?:\s|\\,)*t(?![a-z])",
@@ -44,6 +45,8 @@ def with_later(text: str, letters: list[str], context: Context, later: str = LAT
     for letter, step in _STEPS.items():
         if not context.is_known(letter) and (then := at(rf"t\s*\+\s*{step}")).search(text):
             text = then.sub(rf"\1{later}", text)
+            # The limit of a difference quotient is taken anyway.
+            text = re.sub(_LIMIT.format(step), "", text)
             text = re.sub(rf"(?<![A-Za-z\\])o{_ARGUMENT.format(step)}", " z_{901} ", text)
             return re.sub(step, " z_{900} ", text)
     return text
@@ -57,9 +60,10 @@ def as_step_shrinks(left: Expr, right: Expr, slopes: set[Expr]) -> Iterator[tupl
             first, second = (normal(replace(side, {STEP: ZERO})) for side in sides)
         except Undefined:
             break
-        if (gap := normal(first - second)) is not ZERO:
+        has_slope = holds_one_of(first, slopes) or holds_one_of(second, slopes)
+        if has_slope or normal(first - second) is not ZERO:
             yield first, second
-        if holds_one_of(gap, slopes):
+        if has_slope:
             return
         sides = [normal(differentiate(side, STEP)) for side in sides]
     raise Refusal("it gives no derivative as the short time tends to 0")

@@ -97,6 +97,13 @@ CLAIMS = [
     ),
     (STANDBY, "equation", r"Q_{10}(t) = \int_0^«t‖\infty» e^{-«‖2»\lambda u} g(u)\,du"),
     (PAIR, "equation", r"«Q‖q»_{12}(t) = \frac{«\lambda‖\mu»}{\lambda + \mu}(1 - e^{-(\lambda + \mu)t})"),
+    (STANDBY, "equation", r"dQ_{10}(t) = e^{«-‖»\lambda t}«dG(t)‖dt»"),
+    (
+        PAIR,
+        "kolmogorov",
+        r"P_2'(t) = \lim_{\Delta t \to «0‖1»} \frac{P_2(t+\Delta t) - P_«2‖1»(t)}{\Delta t}"
+        r" = \lambda P_1(t) «-‖+» \mu P_2(t)",
+    ),
     (PAIR, "equation", "q10(t) = μ exp(-(«λ + ‖»μ)t)"),
     (PAIR, "table", "Time (t);lambda;Reliability «R‖F»(t);Availability A(t)\n0;0,1;1,0000;«1,0000‖0,9836»"),
     (PAIR, "table", "λ MTTF\n0.01 5,15«0‖1».0\n0.1 65.0"),
