@@ -118,7 +118,8 @@ def find_subject(chains: list[Chain], definitions: Definitions, measure: str, me
                 .error("a second formula starts here", "Give one formula, or name each part.")
             )
         return Subject(bare[0])
-    roots = list(_roots(chains, definitions))
+    is_named = any(is_written_as(side, measure) for chain in chains for side in chain.sides)
+    roots = [] if is_named else list(_roots(chains, definitions))  # such a side need not parse
     if whole := _system_of_units(roots, definitions):
         return whole
     for chain in chains:
