@@ -17,9 +17,11 @@ from derive.algebra.calculus import differentiate
 from derive.algebra.distributions import family_of
 from derive.algebra.expression import (
     INFINITY,
+    Add,
     Call,
     Expr,
     Leaf,
+    Mul,
     Number,
     Pow,
     Symbol,
@@ -54,6 +56,7 @@ Ball = Any  # flint.arb, or flint.acb where a value is complex
 UNKNOWN: Ball = arb(0, math.inf)
 _LOG_TIME = "#u"
 _SMALLEST_DOUBLE = arb(2) ** -1080  # a little below 2**-1074
+_OPERATORS: dict[type[Expr], Callable[[Ball, Ball], Ball]] = {Add: operator.add, Mul: operator.mul}
 _METHODS = {"exp": "exp", "log": "log", "sin": "sin", "cos": "cos", "erfc": "erfc", "Gamma": "gamma"}
 _METHODS |= {name: name for name in ("erf", "digamma", "floor", "ceil", "min", "max", "expm1", "lgamma")}
 _OF_INTEGRALS: dict[str, Callable[..., Ball]] = {
@@ -298,12 +301,15 @@ def _density(log_density: Expr, evaluator: _Evaluator) -> Callable[[Ball], Ball]
     varying = depending_on(time, order)
     fixed = [current for current in order if current not in varying]
     values = dict(zip(fixed, evaluator.values_of(fixed)))
-    steps = [current for current in order if current in varying and current is not time]
+    steps = [(step, _OPERATORS.get(type(step))) for step in order if step in varying and step is not time]
+    value_of = values.__getitem__
 
     def at(u: Ball) -> Ball:
+        precision_now()
         values[time] = u
-        for step in steps:
-            values[step] = evaluator.visit(step, [values[arg] for arg in step.args])
+        for step, operation in steps:
+            args = map(value_of, step.args)
+            values[step] = reduce(operation, args) if operation else evaluator.visit(step, [*args])
         return values[log_density]
 
     return at
