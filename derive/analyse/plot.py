@@ -6,6 +6,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from copy import deepcopy
 from functools import lru_cache
 from itertools import cycle, product
 from typing import Any
@@ -36,7 +37,11 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 _DASHES = ("-", "--", "-.", ":")
 _ABOUT = {"t": "time", "s": "Laplace variable"}
 # With no dates and no random ids, the same plot gives the same bytes.
-_METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},  # half the time of the default, for 4% more bytes
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+}
 _STYLE: Any = {"svg.hashsalt": "derive", "pdf.fonttype": 42, "text.usetex": False, "text.parse_math": True}
 
 
@@ -129,7 +134,7 @@ def rendered(figure: Figure, kind: str, dpi: int = 200) -> bytes:
         raise InputError(f"unknown format '{kind}'", mend="End the file's name in .png, .svg or .pdf.")
     output = io.BytesIO()
     with typesetting():
-        figure.savefig(output, format=kind, dpi=dpi, metadata=_METADATA[kind])
+        figure.savefig(output, format=kind, dpi=dpi, **deepcopy(_OPTIONS[kind]))
     return output.getvalue()
 
 
