@@ -13,6 +13,7 @@ from statistics import NormalDist
 from derive.algebra.expression import Expr, add, leaf, named, symbol
 from derive.algebra.precision import at_precision
 from derive.analyse.estimators import Estimator, Estimators
+from derive.analyse.slopes import recorded_slopes
 from derive.emit.latex.symbols import symbol_latex
 from derive.errors import InputError, Refusal
 from derive.model.dependence import names_in, through_ties, ties
@@ -44,20 +45,25 @@ def delta_interval(
     z: float | None = None,
     *,
     logit: bool = False,
+    family: StateModel | None = None,
 ) -> Limits:
-    """The estimates are the model's values. `z` replaces the normal quantile of `level`."""
+    """The estimates are the model's values. `z` replaces the normal quantile of `level`.
+
+    Calls whose models are one `family` at other values share most of their work.
+    """
     z = normal_quantile(level) if z is None else z
     if not 0 < z < math.inf:
         raise InputError(f"z must be a positive number, not {z}")
     by_name, common = (samples, None) if isinstance(samples, Mapping) else ({}, samples)
     sizes = sample_sizes(model, measure, by_name, common)
-    (value,) = evaluate(model, [measure])
+    recorded = family and recorded_slopes(family, model, measure, tuple(sizes))
+    formula, *slopes = recorded or [measure, *(leaf(Derivative(measure, name)) for name in sizes)]
+    (value,) = evaluate(model, [formula])
     if value.is_infinite:
         raise Refusal("the measure is infinite at the estimates, so it has no confidence limits")
     estimators = Estimators(model).of(sizes)
     _refuse_edges(model, estimators)
-    slopes = {name: leaf(Derivative(measure, name)) for name in sizes}
-    (variance,) = evaluate(model, [_variance(slopes, sizes, estimators)])
+    (variance,) = evaluate(model, [_variance(dict(zip(sizes, slopes)), sizes, estimators)])
     error = float(at_precision(64, variance.ball.sqrt))
     estimate = float(value)
     if not math.isfinite(estimate + z * error):

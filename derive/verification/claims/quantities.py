@@ -98,7 +98,7 @@ class Quantity:
         z = self.quantile
         # One size for all samples only scales the error, so the rows of a table can share it.
         size, samples = (self.samples, 1) if isinstance(self.samples, int) else (1, self.samples)
-        estimate, error = _estimate(self.point, self.derived, samples)
+        estimate, error = _estimate(self.context.model, self.point, self.derived, samples)
         return estimate + self.side * z * error / math.sqrt(size)
 
     def _root(self, near: Real, unit: Fraction) -> float:
@@ -138,7 +138,9 @@ def _measure(context: Context, source: Source) -> Expr:
 
 @lru_cache(maxsize=1024)
 def _estimate(
-    point: StateModel, measure: Expr, samples: int | tuple[tuple[str, int], ...]
+    family: StateModel, point: StateModel, measure: Expr, samples: int | tuple[tuple[str, int], ...]
 ) -> tuple[float, float]:
-    limits = delta_interval(point, measure, samples if isinstance(samples, int) else dict(samples))
+    limits = delta_interval(
+        point, measure, samples if isinstance(samples, int) else dict(samples), family=family
+    )
     return limits.estimate, limits.standard_error
