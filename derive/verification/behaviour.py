@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import combinations, islice
 
 from derive.algebra.balls import Ball, evaluate, working_precision
+from derive.algebra.distributions import family_of
 from derive.algebra.expression import Expr, Number, symbols_in, walk
 from derive.algebra.functions import clock
 from derive.algebra.text import to_text
@@ -31,6 +32,7 @@ from derive.verification.verdict import Finding
 Given = dict[str, Fraction | Expr]
 
 _BITS = 100  # ten digits more than are compared
+_ROUGH_BITS = 64
 _DIGITS = 20  # of agreement, for a special case to hold
 _RANGE_POINTS = 6  # a judgement: a claim that leaves its range mostly does so at once
 _POINTS_AGAINST_CHANCE = 19  # of which every other is used; the later ones lie decades apart
@@ -110,14 +112,16 @@ def size_of_error(comparison: Comparison, example: StateModel) -> Iterator[Findi
     yield Finding("size", f"{message}.", details)
 
 
-def _values(comparison: Comparison, given: Given, sides: slice = slice(2)) -> list[Ball] | None:
+def _values(
+    comparison: Comparison, given: Given, sides: slice = slice(2), precision: int = 2 * _BITS
+) -> list[Ball] | None:
     """Quick values from the nested forms; None where the model or the claim has none."""
     try:
         point = comparison.points.model_at(given)
         if not comparison.programs or holds_time(comparison.claimed, comparison.derived):
             found = sample(point, comparison.claimed, comparison.derived, _BITS)
             return None if found.claimed is None else [found.claimed, found.derived]
-        with working_precision(2 * _BITS):
+        with working_precision(precision):
             values = {
                 n: v.value if isinstance(v, Number) else evaluate([v])[0] for n, v in point.fixed.items()
             }
@@ -179,8 +183,20 @@ def _restricted(given: Given, change: Mapping[str, Fraction | str]) -> Given:
     return restricted
 
 
+def _is_plainly_apart(comparison: Comparison, given: Given) -> bool:
+    """Most cases fail in the first digits, which a transform by quadrature gives far sooner."""
+    laws = filter(None, map(family_of, comparison.model.clocks.values()))
+    if not (comparison.programs and any(law.log_density for law in laws)):
+        return False
+    pair = _values(comparison, given, precision=_ROUGH_BITS)
+    with working_precision(_ROUGH_BITS):
+        return bool(pair and abs(pair[0].real - pair[1].real) > abs(pair[1]) / 10**6)
+
+
 def _holds(comparison: Comparison, points: list[Given]) -> bool:
     """Whether both sides agree at the points, and are more than a constant such as 0 or 1 there."""
+    if _is_plainly_apart(comparison, points[0]):
+        return False
     values = []
     for given in points:
         if not (pair := _values(comparison, given)):

@@ -12,7 +12,17 @@ from functools import cached_property, lru_cache
 from itertools import chain, islice, takewhile
 
 from derive.algebra.budget import OverBudget
-from derive.algebra.expression import INFINITY, Div, Expr, Number, Pow, Undefined, substitute, walk
+from derive.algebra.expression import (
+    INFINITY,
+    Div,
+    Expr,
+    Number,
+    Pow,
+    Undefined,
+    substitute,
+    walk,
+    without_names,
+)
 from derive.algebra.factoring import square_free_factors
 from derive.algebra.functions import is_call, is_general
 from derive.algebra.identity import CERTAINTY, agree_at_random
@@ -46,6 +56,8 @@ def _planners(model: StateModel, context: Context) -> tuple[Planner, Planner]:
 
 class Comparison:
     """`positive` are conditions: only points at which these are above 0 are tried."""
+
+    round_points = _SIMPLE_POINTS
 
     def __init__(
         self, model: StateModel, claimed: Expr, derived: Expr, positive: Sequence[Expr] = ()
@@ -85,11 +97,12 @@ class Comparison:
         is_nested = sum(isinstance(current, Div) for current in walk([self.claimed])) > _MOST_DIVISIONS
         for_claim = self.context.within(self.context.budget // (_SMALL_SHARE if is_nested else 1))
         # The claim first: if it is too large to expand, the model need not be solved.
-        claimed = to_ratio(self.solver.closed(self.claimed), for_claim.meter())
+        claimed = to_ratio(closed := self.solver.closed(self.claimed), for_claim.meter())
         derived = self.solver.closed(self.derived)
         if self.solver.too_costly and not any(map(is_held, walk([derived]))):
             return None
-        ratios = to_ratios([claimed.held(), derived], self.context.meter())
+        is_restated = without_names(closed) is without_names(derived)  # as a profit often is
+        ratios = to_ratios([claimed.held(), claimed.held() if is_restated else derived], self.context.meter())
         return None if INFINITY in ratios[0].ring.generators else ratios
 
     def verdict(self, id: str) -> Verdict:
@@ -137,7 +150,7 @@ class Comparison:
         has_choice = bool(self.points.free or self.points.clocks)
         bits = min(_MOST_BITS, _BITS + 2 * _longest_number(self.claimed))
         plan = chain(
-            ((given, _FIRST_BITS) for given in self.points.simple(_SIMPLE_POINTS if has_choice else 1)),
+            ((given, _FIRST_BITS) for given in self.points.simple(self.round_points if has_choice else 1)),
             ((given, bits) for given in self.points.generic(_GENERIC_POINTS if has_choice else 1)),
             ((given, bits) for given in takewhile(self._needs_more, self.points.generic(_SPARE_POINTS, 1))),
         )

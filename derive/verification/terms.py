@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from operator import sub
 
 from derive.algebra.budget import Meter
 from derive.algebra.expression import ONE, Div, Expr, Mul, Named, meaning_of, mul
@@ -176,13 +177,14 @@ def _expectations(written: Written) -> Iterator[tuple[Polynomial, Fraction, list
         if not (have.is_zero() or due.is_zero()):
             candidates += [(have * due.leading_coefficient() ** 2) // due, _voted(ring, have, due)]
     primitive = [factor.primitive()[1] for factor in candidates if not factor.is_zero()]
+    written_terms = written.terms(0), written.terms(1)
     for i, factor in enumerate(primitive):
         if factor not in primitive[:i]:
             products = [dict(ring.terms(times(factor, due, meter))) for due in derived]
             votes = Counter(
                 have / products[side][powers]
                 for side in (1, 0)
-                for powers, have in written.terms(side).items()
+                for powers, have in written_terms[side].items()
                 if powers in products[side]
             )
             for scale in [vote for vote, _ in votes.most_common(2)] or [Fraction(1)]:
@@ -195,8 +197,10 @@ def _expectations(written: Written) -> Iterator[tuple[Polynomial, Fraction, list
 
 def _voted(ring: Ring, have: Polynomial, due: Polynomial) -> Polynomial:
     """The monomial that takes the most terms of `due` to terms of `have`."""
-    ours, theirs = have.monoms()[:_VOTERS], due.monoms()[:_VOTERS]
-    votes = Counter(tuple(int(a - b) for a, b in zip(one, other)) for one in ours for other in theirs)
+    ours, theirs = (
+        [[*map(int, side.monomial(i))] for i in range(min(len(side), _VOTERS))] for side in (have, due)
+    )
+    votes = Counter(tuple(map(sub, one, other)) for one in ours for other in theirs)
     best = next((powers for powers, _ in votes.most_common() if min(powers) >= 0), None)
     return ring.context.term(exp_vec=best) if best else ring.one
 

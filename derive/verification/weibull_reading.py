@@ -16,6 +16,10 @@ from derive.verification.verdict import Finding
 _MOST_TRANSITIONS = 200  # a judgement: each becomes a clock, and a diagnosis should take about a second
 
 
+class _Trial(Comparison):
+    round_points = 2  # they serve to find a plain counterexample, and none is shown here
+
+
 def weibull_reading(comparison: Comparison) -> Iterator[Finding]:
     model = comparison.model
     laws = [model.clocks[name] for name in general_clocks(model)]
@@ -24,9 +28,7 @@ def weibull_reading(comparison: Comparison) -> Iterator[Finding]:
     shape, *others = {law.args[0] for law in laws}
     if others or any(edge.clock and model.clocks[edge.clock] not in laws for edge in model.transitions):
         return
-    other = Comparison(
-        _all_weibull(model, shape), comparison.claimed, comparison.derived, comparison.positive
-    )
+    other = _Trial(_all_weibull(model, shape), comparison.claimed, comparison.derived, comparison.positive)
     if other.verdict("").verdict == "equal":
         survival = exp(-symbol("x") * TIME**shape)
         message = (
