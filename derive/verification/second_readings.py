@@ -1,5 +1,6 @@
 """Other usual meanings of a text's symbols. What may be right in one is refused, and not called wrong."""
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import permutations
 
@@ -13,8 +14,9 @@ from derive.algebra.expression import (
     symbol,
     symbols_in,
 )
-from derive.algebra.functions import exp
+from derive.algebra.functions import exp, is_general
 from derive.errors import InputError
+from derive.model.dependence import clocks_in
 from derive.model.laplace import TIME, depends_on_time
 from derive.model.queries import LongRun, Sojourn, Step, queries_in
 from derive.syntax.tree import Call, Name
@@ -24,13 +26,38 @@ from derive.verification.reading import Reading
 
 Holds = Callable[[Link], bool]
 
+# Text that is valid arithmetic, but more often layout.
+_MAY_BE_LAYOUT = {
+    r"[-−–—_](?: ?[-−–—_]){2,}": "signs or a fraction's bar",
+    r"(?m)^[ \t]*([0-9]+(?:\. |  |\t)|[-–—] )[ \t]*[^\W\d][\w(){}]* *:?=": "a factor or the mark of a line",
+    r"(?m)(?:[-−–—]|\\q?quad|  ) *\{*\((?:\\\w+)?\{?[0-9]+\}?\)\}*[ .$]*$": "a term or the equation's number",
+    r"(?<![\w.^])[0-9]+(?:·|\{\\cdot\})(?!10[\^⁻⁰¹²³⁴-⁹])[0-9]": "a product or a decimal",
+    r"^[^\\]*= ?~": "an equation or an approximation",
+}
 _MOST_STATES = 30  # that are tried one by one
 
 
 def second_reading(reading: Reading, link: Link, holds: Holds) -> InputError | None:
     """For a link that fails as it was read."""
-    checks = (_two_names_for_the_measure, _of_one_unit, _of_the_embedded_chain, _of_another_chain)
+    checks = (
+        _as_layout,
+        _two_names_for_the_measure,
+        _of_one_unit,
+        _of_the_embedded_chain,
+        _of_another_chain,
+        _as_special_case,
+    )
     return next((doubt for check in checks for doubt in check(reading, link, holds)), None)
+
+
+def _as_layout(reading: Reading, link: Link, holds: Holds) -> Iterator[InputError]:
+    source, subject = link.part.source, reading.subject
+    for pattern, meanings in _MAY_BE_LAYOUT.items():
+        if found := re.search(pattern, source.text):
+            mend = "Remove it, or write it out in full."
+            yield source.error(f"it is unclear whether this is {meanings}", found.start(), mend)
+    if len(subject.chain.sides) == 1 and holds_one_of(link.claimed, {reading.names.asked}):
+        yield link.part.error("the formula holds the measure itself", "Is an equals sign missing?")
 
 
 def _two_names_for_the_measure(reading: Reading, link: Link, holds: Holds) -> Iterator[InputError]:
@@ -81,6 +108,16 @@ def _of_the_embedded_chain(reading: Reading, link: Link, holds: Holds) -> Iterat
     if any(name.endswith("_i") or conventions.share(name) for name in shares) and {LongRun, Sojourn} <= kinds:
         cause = "it is unclear whether these are shares of time, or the embedded chain's shares of the steps"
         yield link.part.error(cause, "Define each of them.")
+
+
+def _as_special_case(reading: Reading, link: Link, holds: Holds) -> Iterator[InputError]:
+    """A formula for g*(s) gives the general clock g a distribution."""
+    for definition, value in reading.definitions.used():
+        is_of_clock = reading.names.notation.function(definition.head.name)
+        general = [name for name, clock in reading.model.clocks.items() if is_general(clock)]
+        if definition.side and is_of_clock and general and not clocks_in(reading.model, value):
+            cause = f"{definition.head} is that of one distribution, but the model's is general"
+            yield definition.side.error(cause, f'Name it, as in --clock "{general[0]}=exponential(mu)".')
 
 
 def _of_another_chain(reading: Reading, link: Link, holds: Holds) -> Iterator[InputError]:

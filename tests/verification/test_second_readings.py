@@ -43,6 +43,18 @@ def test_the_claim_is_the_statement_about_the_system(setting, text):
         ("unit point_availability", rf"A(t) = {AT_TIME}, A = \mu/(\lambda + \mu)", "or its limit"),
         ("pair availability", r"(\pi_0\mu_0 + \pi_1\mu_1)/\sum_{i=0}^2 \pi_i\mu_i", "embedded chain"),
         ("pair availability", rf"A = 1 - 2\lambda^2/{SHARE}, P_0 = 2\lambda^2/{SHARE}", "model's state 2"),
+        ("pair MTSF", "MTTF =\n3 lambda + mu\n-------------\n  2 lambda^2", "a fraction's bar"),
+        (
+            "standby MTSF",
+            r"(2 - g^*(\lambda))/(\lambda - \lambda g^*(\lambda)), g^*(s) = 1/(1 + s)",
+            "--clock",
+        ),
+        ("pair MTSF", "9. MTTF = (3λ + μ)/(2λ^2)", "the mark of a line"),
+        ("pair MTSF", "- MTTF = (3λ + μ)/(2λ^2)", "the mark of a line"),
+        ("pair MTSF", "MTTF = (3λ + μ)/(2λ^2) — (9)", "the equation's number"),
+        ("pair MTSF", "MTTF = 1·5/λ + 0·5μ/λ²", "or a decimal"),
+        ("pair MTSF", "MTTF =~ mu/(2*lambda^2)", "or an approximation"),
+        ("pair MTSF", "MTSF\t(3λ + μ)/(2λ²)", "holds the measure itself"),
         ("pair MTSF", rf"MTSF = {PAIR}, p_{{21}} = 0", "never repaired"),
     ],
 )
