@@ -130,7 +130,7 @@ def test_nothing_feasible_is_said(measure):
     assert "feasible" in str(best)
 
 
-@pytest.mark.parametrize("measure", ["availability", "1/(mu - 2)", "log(mu)"])
+@pytest.mark.parametrize("measure", ["availability", "1/(mu - 2)", "log(mu)", "1 - exp(-mu)"])
 def test_a_measure_that_improves_without_end_has_no_optimum(measure):
     with pytest.raises(derive.Refusal, match=r"no maximum|no optimum"):
         derive.optimise(unit, measure, ["mu"], "max")
@@ -194,6 +194,22 @@ transitions: [Up -> Failed: life, Up -> Serviced: plan, Failed -> Up: 1, Service
     best = derive.optimise(model, "availability", {"T": (1, 100)}, "max")
     assert best.at["T"] == pytest.approx(age, rel=3e-7)
     assert best.value == pytest.approx(1 / (1 + down_for_each_hour_up(age)), rel=1e-12)
+
+
+def test_a_small_island_of_feasible_points_is_searched():
+    rising = "exp(-(mu - 8)^2/10) + exp(-10*(mu - 9.53)^2)/3"
+    best = derive.optimise(unit, rising, {"mu": (0.1, 10)}, "max", subject_to="sin(2*mu) >= 0.5")
+    assert best.at["mu"] == pytest.approx(3 * math.pi + math.pi / 12, rel=1e-7)
+
+
+def test_a_peak_beats_the_level_that_the_measure_tends_to():
+    best = derive.optimise(unit, "1 + (mu - 5)*exp(-mu)", ["mu"], "max")
+    assert best.at["mu"] == pytest.approx(6, rel=1e-6)
+
+
+def test_a_variable_that_only_a_constraint_holds_may_be_endless():
+    over = {"mu": None, "C": (1, 2)}
+    assert derive.optimise(unit, "exp(C)", over, "min", subject_to="availability > 0.999").at["C"] == 1
 
 
 def test_a_narrow_peak_is_found_from_its_flank():

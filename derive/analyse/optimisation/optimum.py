@@ -108,14 +108,13 @@ def _solved(problem: Problem) -> tuple[Found | None, int]:
 
 def _needed(problem: Problem) -> tuple[set[str], set[str]]:
     measures = [problem.objective, *map(problem.slack, problem.constraints)]
-    return through_ties(problem.model, names_in(problem.model, *measures)), clocks_in(
-        problem.model, *measures
-    )
+    names = through_ties(problem.model, names_in(problem.model, *measures))
+    return names, clocks_in(problem.model, *measures)
 
 
 def _check_influence(problem: Problem, needed: set[str]) -> None:
-    for name in (variable.name for variable in problem.variables if variable.name not in needed):
-        raise InputError(f"neither the measure nor a constraint depends on {name}", OVER)
+    if idle := [variable.name for variable in problem.variables if variable.name not in needed]:
+        raise InputError(f"neither the measure nor a constraint depends on {idle[0]}", OVER)
 
 
 def _missing(problem: Problem) -> MissingValues | None:
@@ -155,9 +154,8 @@ def _without_values(problem: Problem, missing: MissingValues) -> Best:
 
 
 def _method(problem: Problem, sizes: Mapping[str, Sequence[int]], searched: int) -> str:
-    parts = [
-        f"every integer tried: {math.prod(map(len, sizes.values())):,} choices of {', '.join(sizes)}"
-    ] * bool(sizes)
+    count = math.prod(map(len, sizes.values()))
+    parts = [f"every integer tried: {count:,} choices of {', '.join(sizes)}"] if sizes else []
     if searched:
         parts.append(f"a search from {searched:,} points, which can miss a narrow optimum")
     elif problem.variables:
@@ -167,12 +165,15 @@ def _method(problem: Problem, sizes: Mapping[str, Sequence[int]], searched: int)
 
 def _add_bounds(best: Best, found: Found, problem: Problem, sizes: Mapping[str, Sequence[int]]) -> None:
     ranges = [*problem.variables, *((name, min(each), max(each)) for name, each in sizes.items())]
+    in_measure = through_ties(problem.model, names_in(problem.model, problem.objective))
     for name, low, high in ranges:
         x: Fraction | int = found.at[name] if name in found.at else best.sizes[name]
+        is_far = not best.is_certain and math.isinf(high if x > 0 else low) and abs(float(x)) > FARTHEST / 2
         if low < high and x in (low, high):
             best.bounds.append(f"{name} is at its {'lower' if x == low else 'upper'} bound")
-        elif not best.is_certain and math.isinf(high if x > 0 else low) and abs(float(x)) > FARTHEST / 2:
-            cause = f"no optimum was found: {problem.measure} still improves at {name} = {float(x):.3g}"
+        elif name == found.endless or (is_far and (found.active or name in in_measure)):
+            how = "still improves at" if is_far else "is best where it has levelled off, beyond"
+            cause = f"no optimum was found: {problem.measure} {how} {name} = {float(x):.3g}"
             raise Refusal(cause, mend=f"Narrow the range, as in --for {name}=0.1:10.")
     for constraint in found.active:
         best.bounds.append(f"{constraint.left} is at its limit, {constraint.right}")

@@ -57,6 +57,7 @@ class Found(NamedTuple):
     at: Numbers
     reading: Reading
     active: tuple[Constraint, ...] = ()  # those that hold with equality
+    endless: str | None = None  # a variable at whose endless end the measure is as good
 
 
 def read_variables(

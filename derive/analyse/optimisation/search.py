@@ -29,12 +29,14 @@ Function = Callable[[Array], Array]  # a row for each point, to a value for each
 
 # Judgements, which keep an ordinary problem to about a second.
 _POINTS, _POINTS_UNCOMPILED = 256, 48  # for each variable
+_POINTS_ON_A_LINE = 48  # to find where a measure levels off
 _STARTS = 4
-_APART = 0.08  # of the range, between starts
+_APART = 0.08  # of the range, between starts in several variables
 _MOST_TRANSITIONS_TO_COMPILE = 1500
 _STEP = 2e-6  # of central differences: about the cube root of a double's precision
 _SPIKE = 1e-3  # of the measure's usual distance from its best; a smooth top changes by 1e-14 in such a step
 _ROUNDING = 1e-14
+_DOUBT = 1e-5  # the relative error of generated code stays below it, also with multiple integrals
 _SAME = 1e-5  # of the range: two ends so near each other lie on one flat top
 _NEAR = 1e-7  # of the range: a point so near a bound or a constraint lies on it
 
@@ -59,7 +61,10 @@ class Search:
                 progress.report("searching", done, len(starts))
                 # The second round is scaled for where the first ended, which matters on a flat measure.
                 for point in (self._polished(self._polished(start)), start):
-                    if self._repeats(point, seen) or self._repeats(point := self._climbed(point), seen):
+                    if self._repeats(point, seen):
+                        continue
+                    point, endless = self._levelled(self._climbed(point))
+                    if self._loses(point, seen):
                         continue
                     try:
                         found = self._checked(point)
@@ -68,8 +73,8 @@ class Search:
                     if found:
                         seen.append(point)
                         if self.problem.is_better(found, best):
-                            best, winner = found, point
-            if best and self._is_spike(winner, best, costs):
+                            best, winner = found._replace(endless=endless), point
+            if best and not best.endless and self._is_spike(winner, best, costs):
                 where = ", ".join(f"{name} = {float(x):.6g}" for name, x in best.at.items())
                 cause = f"no optimum was found: {self.problem.measure} has a pole or a jump near {where}"
                 raise Refusal(cause)
@@ -84,6 +89,29 @@ class Search:
         cost, *others = self.cost(np.array([point, *near]))
         return bool(cost + _ROUNDING * abs(cost) >= min(others))
 
+    def _loses(self, point: Array, seen: list[Array]) -> bool:
+        """Whether it is not worth a check on the model, which can be slow at the far ends of a range."""
+        cost, *others = self.cost(np.array([point, *seen]))
+        return bool(cost - _DOUBT * abs(cost) > min(others, default=np.inf)) or self._repeats(point, seen)
+
+    def _levelled(self, point: Array) -> tuple[Array, str | None]:
+        """If an endless end is as good as the point: where the measure levels off, and in which variable."""
+        for i, (name, *ends) in enumerate(self.problem.variables):
+            for end in (end for end in (0, 1) if math.isinf(ends[end])):
+                line = np.tile(point, (_POINTS_ON_A_LINE, 1))
+                line[:, i] = np.linspace(end, 1 - end, len(line))
+                far, here = self.cost(np.array([line[0], point]))
+                if far <= here + (rounding := _ROUNDING * abs(here)):
+                    is_level = np.abs(self.cost(line) - far) <= rounding
+                    if not is_level.all() and (is_level := is_level & self._are_feasible(line))[0]:
+                        return line[is_level.argmin() - 1], name
+        return point, None
+
+    def _are_feasible(self, points: Array) -> Array:
+        """Never with an equation, which only `_checked` can meet."""
+        met = [(slack(points) >= 0) & (constraint.sign != "=") for constraint, slack in self.slacks.items()]
+        return np.all(met, axis=0)
+
     def _climbed(self, point: Array) -> Array:
         """A compass search with ever shorter steps, for a corner or a pole, at which SLSQP stalls."""
         cost, axes = self.cost(point[None])[0], np.vstack([np.eye(len(point)), -np.eye(len(point))])
@@ -92,8 +120,7 @@ class Search:
             costs = np.nan_to_num(self.cost(near), nan=np.inf)
             if np.abs(costs - cost).max() < _ROUNDING * abs(cost):
                 break
-            for constraint, slack in self.slacks.items():
-                costs = np.where((slack(near) >= 0) & (constraint.sign != "="), costs, np.inf)
+            costs = np.where(self._are_feasible(near), costs, np.inf)
             if costs.min() < cost - _ROUNDING * abs(cost):
                 point, cost = near[costs.argmin()], costs.min()
         return point
@@ -115,12 +142,13 @@ class Search:
             )
             broken += np.searchsorted(np.sort(excess), excess, "right") * (excess > 0)
         order = [i for i in np.lexsort((costs, broken)) if not np.isnan(costs[i])]
+        apart = _APART
         if len(self.scales) == 1:  # a point with a better neighbour leads where that one does
-            place = {i: k for k, i in enumerate(order)}
+            place, apart = {i: k for k, i in enumerate(order)}, 0
             order = [i for i in order if all(place[i] < place.get(j, math.inf) for j in (i - 1, i + 1))]
         starts: list[Array] = []
         for point in self.points[order]:
-            if len(starts) < _STARTS and all(np.abs(point - other).max() > _APART for other in starts):
+            if len(starts) < _STARTS and all(np.abs(point - other).max() > apart for other in starts):
                 starts.append(point)
         return starts or [self.points[len(self.points) // 2]]
 
