@@ -3,6 +3,7 @@
 from typing import Any
 
 from derive.emit.c.divisions import with_pooled_divisions
+from derive.emit.c.scheduling import scheduled
 from derive.emit.code.arithmetic import is_wide
 from derive.emit.code.guards import Bound, Check, checks_for
 from derive.emit.code.names import listed
@@ -36,7 +37,7 @@ def block_definition(suffix: str, block: Block, inputs: list[str], prefix: str) 
 
 
 def _straight(block: Block, inputs: list[str], prefix: str) -> list[str]:
-    program = with_pooled_divisions(block.program)
+    program = scheduled(with_pooled_divisions(block.program))
     checks = checks_for(program, block.positive)
     assignments, results = statements(program, inputs, prefix, checks, reuse=False)
     lines: list[str] = []

@@ -24,6 +24,7 @@ Definition = dict[str, Any]
 
 _INDENT = "    "
 _LONGEST_DISPATCHED = 600  # operations; with three copies of the loop, gcc takes about 4 s per thousand
+_TARGETS = ("double *restrict out", "dv_lane *restrict dv_lanes")
 _C_NAMES = {
     "abs": "fabs",
     "min": "dv_lesser",
@@ -142,20 +143,22 @@ class CModule:
 
     def _vector_loop(self, name: str, function: Function, arrays: list[str]) -> Definition:
         """The batch function of a measure that is pure arithmetic."""
-        arguments, routine, loop = (
-            function.choice.arguments,
-            function.routine,
-            f"dv_loop{self.public.index(name)}",
-        )
+        arguments, routine = function.choice.arguments, function.routine
+        loop, one_pass = (f"dv_{kind}{self.public.index(name)}" for kind in ("loop", "pass"))
         inputs = [x.name for x in routine.blocks[0].program.inputs if isinstance(x, Symbol)]
-        fast = self._given(function, inputs, "[i + dv_at + j]")
+        fast = self._given(function, inputs, "[j]")
         slow = self._given(function, arguments, "[i + j]")
+        starts = self._given(function, arguments, " + i + j")
         passed = ["n", *self._given(function, arguments), "out"]
         macro = "DV_DISPATCH" if routine.operations <= _LONGEST_DISPATCHED else "DV_PLAIN"
         lists = [listed("(", entries, ")", _INDENT) for entries in (arrays, passed)]
         return {
+            "pass_signature": listed(f"DV_INLINE void {one_pass}(", [*arrays[1:-1], *_TARGETS], ")"),
+            "pass_call": listed(f"{one_pass}(", [*starts, "block + j", "dv_lanes"], ");", _INDENT * 3),
             "signature": listed(f"DV_INLINE void {loop}(", arrays, ")"),
-            "fast_call": listed(f"dv_fast1_{routine.name}(", [*fast, "results"], ");", _INDENT * 4),
+            "in_place": " || ".join(f"out == {self.names[name]}" for name in inputs if name in arguments)
+            or "0",
+            "fast_call": listed(f"dv_fast1_{routine.name}(", [*fast, "results"], ");", _INDENT * 2),
             "slow_call": listed(f"block[j] = {name}(", slow, ");", _INDENT * 4),
             "dispatch": f",\n{_INDENT}".join([f"{macro}({name}_batch, {loop}", *lists]) + ")",
         }

@@ -77,23 +77,26 @@ def native_function(twin: PythonModule) -> Callable[..., Any]:
     )
     pointers = [_Transform if clock else ctypes.c_void_p for clock in is_clock]
     batch.restype, batch.argtypes = None, [ctypes.c_size_t, *pointers, ctypes.c_void_p]
+    numbers, clocks = ([i for i, clock in enumerate(is_clock) if clock is wanted] for wanted in (False, True))
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     signature = inspect.Signature([inspect.Parameter(twin.names[name], kind) for name in arguments])
 
     def function(*given: Any, **named: Any) -> Any:
         if named or len(given) != len(arguments):
             given = signature.bind(*given, **named).args
-        if not any(is_clock) and all(type(value) is float for value in given):
+        if not clocks and {*map(type, given)} <= {float}:
             return single(*given)
-        errors: list[BaseException] = []
-        arrays = [np.asarray(value, dtype=float) for value, clock in zip(given, is_clock) if not clock]
+        arrays = [np.asarray(given[place], float) for place in numbers]
         if len({array.shape for array in arrays}) > 1:
-            arrays = list(np.broadcast_arrays(*arrays))
+            shape = np.broadcast_shapes(*(array.shape for array in arrays))
+            arrays = [np.broadcast_to(array, shape) for array in arrays]
         out = np.empty(arrays[0].shape if arrays else ())
         arrays = [a if a.flags.c_contiguous and a.flags.aligned else a.copy() for a in arrays]
-        addresses = (array.ctypes.data for array in arrays)
-        passed = [_callback(value, errors) if c else next(addresses) for value, c in zip(given, is_clock)]
-        batch(out.size, *passed, out.ctypes.data)
+        passed: list[Any] = [*map(_address, arrays)]
+        errors: list[BaseException] = []
+        for place in clocks:
+            passed.insert(place, _callback(given[place], errors))
+        batch(out.size, *passed, _address(out))
         if errors:
             raise errors[0]
         return out if out.ndim else float(out)
@@ -102,6 +105,13 @@ def native_function(twin: PythonModule) -> Callable[..., Any]:
     function.__doc__ = "\n".join(blueprint.about(blueprint.functions[0]))
     function.__signature__ = signature  # type: ignore[attr-defined]
     return function
+
+
+def _address(array: Any) -> int:
+    """By timing, the buffer gives it in a third of the time, but only if that can be written."""
+    if array.flags.carray and array.size:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    return int(array.ctypes.data)
 
 
 def _callback(transform: Callable[[float, int], float], errors: list[BaseException]) -> Any:

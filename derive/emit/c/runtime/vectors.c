@@ -5,8 +5,18 @@
 
 /* Points in one pass, since a fixed count lets a compiler vectorise at -O2, and points between two looks at
  * the flags. By timing, more of either gain nothing. */
-#define DV_LANES 32
-#define DV_BLOCK 512
+#define DV_LANES 16
+#define DV_BLOCK 1024
+
+/* A pass also stores a value of this narrow type. That puts four vectors in flight, which hides their latency. */
+typedef short dv_lane;
+
+DV_INLINE void dv_copy(double *restrict to, const double *restrict from, size_t count)
+{
+    for (size_t i = 0; i < count; i += DV_LANES)
+        for (size_t j = 0; j < DV_LANES; j++)
+            to[i + j] = from[i + j];
+}
 
 #if defined FE_OVERFLOW && defined FE_UNDERFLOW && defined FE_DIVBYZERO && defined FE_INVALID
 #define DV_HARMS (FE_OVERFLOW | FE_UNDERFLOW | FE_DIVBYZERO | FE_INVALID)
@@ -46,11 +56,11 @@ DV_INLINE void dv_restore(const dv_flags *saved) { fesetenv(saved); }
  * Not on Windows, where gcc does not align the stack for AVX. */
 #if defined __GNUC__ && defined __x86_64__ && !defined _WIN32 && !defined __CYGWIN__ && !defined DV_PORTABLE
 #define DV_DISPATCH(name, loop, parameters, arguments) \
-    static __attribute__((target("avx512f"))) void loop##_avx512 parameters { loop arguments; } \
+    static __attribute__((target("avx512vl"))) void loop##_avx512 parameters { loop arguments; } \
     static __attribute__((target("avx2"))) void loop##_avx2 parameters { loop arguments; } \
     void name parameters \
     { \
-        if (__builtin_cpu_supports("avx512f")) \
+        if (__builtin_cpu_supports("avx512vl")) \
             loop##_avx512 arguments; \
         else if (__builtin_cpu_supports("avx2")) \
             loop##_avx2 arguments; \
