@@ -47,6 +47,11 @@ class Arithmetic(NamedTuple):
         return len(self.steps) - len(self.inputs) - len(self.numbers)
 
     @property
+    def cost(self) -> int:
+        """In additions. A division counts twice, since in C several share one."""
+        return self.operations + sum(step.op == "/" for step in self.steps)
+
+    @property
     def subtracted(self) -> set[int]:
         """The steps whose rounding errors a subtraction could magnify."""
         found: set[int] = set()

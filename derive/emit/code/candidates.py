@@ -49,6 +49,7 @@ ELIMINATION, HORNER = "state elimination", "Horner's rule"
 # model. A derivative (a slope) gets far more, since only its expanded form is sure not to cancel.
 _BUDGET_FOR_SLOPES, _MOST_TERMS_FOR_SLOPES = 30, 50_000
 _TRANSITIONS_PER_BUDGET = 25
+_MOST_TERMS_NESTED_TWICE = 50  # in another order of the variables, which takes a few milliseconds
 
 
 class Candidate(NamedTuple):
@@ -73,20 +74,23 @@ class Expander:
         # One exact solution serves all the long-run measures.
         self._closed(add(*(leaf(query) for query in queries_in(*measures) if isinstance(query, LongRun))))
 
-    def best(self, measure: Expr) -> Candidate | None:
-        """The measure over its queries in lowest terms, or as one ratio, if that is small and stable."""
+    def candidates(self, measure: Expr) -> list[Candidate]:
+        """The measure over its queries in lowest terms, or as one ratio, if small and stable. Best first."""
         closed = self._closed(measure) if self._may_expand(measure) else None
         if not closed or not (lowest := value_or_none(attempt(self._planner.lowest, closed))):
-            return None
+            return []
         is_slope, size, found = has_slopes(measure), len(self.model.typical_transitions), []
         for form in dict.fromkeys([lowest, closed]):
             ratios: dict[Expr, Ratio] = {node: node.content for node in walk([form]) if is_held(node)}
             parts = [part for ratio in ratios.values() for part in (ratio.numerator, ratio.denominator)]
             most_terms = _MOST_TERMS_FOR_SLOPES if is_slope else 100 + 10 * size
-            if sum(map(len, parts)) <= most_terms and (is_slope or all(map(has_one_sign, parts))):
-                nested = {node: self._horner(ratios[node], is_probability(measure)) for node in ratios}
+            terms = sum(map(len, parts))
+            if terms > most_terms or not (is_slope or all(map(has_one_sign, parts))):
+                continue
+            for last in (False, True) if terms <= _MOST_TERMS_NESTED_TWICE and not is_slope else (False,):
+                nested = {node: self._horner(ratios[node], is_probability(measure), last) for node in ratios}
                 found.append(candidate(in_passages(replace(form, nested)), HORNER))
-        return found[0] if found and is_slope else min(found, key=lambda c: c[:2], default=None)
+        return found[:1] if is_slope else sorted(dict.fromkeys(found), key=lambda c: c[:2])
 
     def _may_expand(self, measure: Expr) -> bool:
         """Expanded forms subtract, and so lose digits, with t or a clock that is not made of phases."""

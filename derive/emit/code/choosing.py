@@ -19,11 +19,13 @@ from derive.algebra.expression import (
 )
 from derive.algebra.functions import call, clock, is_call
 from derive.chain.subordinated import CyclicClock
+from derive.emit.code.arithmetic import lowered
 from derive.emit.code.candidates import ELIMINATION, HORNER, Candidate, Expander, candidate, has_slopes
 from derive.emit.code.clocks import in_passages
 from derive.emit.code.dependence import Dependence, names_in
 from derive.emit.code.economies import LONGEST_ON_ITS_OWN
 from derive.emit.code.integrals import in_quadratures
+from derive.emit.code.scaling import rescaled
 from derive.engines.outcomes import Answer, attempt, value_or_none
 from derive.engines.planner import Planner
 from derive.engines.routes import PROGRAM, PROGRAM_OVER_CYCLES, reordered
@@ -41,6 +43,7 @@ _LEAST_COST_PER_TRANSITION, _FEW_STATES = 3, 100
 _MOST_STATES_IN_TIME, _MOST_STATES_IN_TIME_UNASKED = 2000, 300
 # On the benchmark models the best of six orders of elimination saves a tenth, and each takes about 10 ms.
 _ORDERS, _COSTS_WORTH_ORDERS = 6, range(40, 400)
+_MOST_SAVED = 2  # by judgement, the factor by which another unit of time may shorten a program
 _ANY_CLOCK = clock("any", "deterministic", ONE)
 _MISSING_FUNCTIONS = {
     "rootsum": "a sum over the roots of a polynomial",
@@ -79,14 +82,14 @@ class Chooser:
         self._over_cycles = Planner(model, PROGRAM_OVER_CYCLES)
         self._caveats = Caveats(model, self._program.context)
         expander = Expander(model, list(self._measures.values()))
-        self._expanded = {text: expander.best(measure) for text, measure in self._measures.items()}
+        self._expanded = {text: expander.candidates(measure) for text, measure in self._measures.items()}
         # A failure comes again with the measure that it belongs to.
         attempt(
             self._program.prepare, [m for text, m in self._measures.items() if not self._is_settled(text)]
         )
 
     def choose(self, text: str, is_asked_for: bool = True) -> Choice:
-        measure, expanded = self._measures[text], self._expanded[text]
+        measure, expanded = self._measures[text], next(iter(self._expanded[text]), None)
         answer = expanded.expr if expanded and self._is_settled(text) else self._recorded(measure)
         if holds_time(measure) or has_slopes(measure):  # measures inside such queries are still named
             answer = without_names(answer)
@@ -110,7 +113,19 @@ class Chooser:
         shared = first if first.subtracts == best.subtracts else best
         arguments = ordered(self.model, needed)
         caveats = tuple(caveat.written() for caveat in self._caveats.of(measure, [best.expr]))
+        best = self._in_best_unit(best, [first, *self._expanded[text]], needed)
         return Choice(text, arguments, best.expr, best.method, best.subtracts, shared.expr, caveats)
+
+    def _in_best_unit(self, best: Candidate, rivals: list[Candidate], needed: set[str]) -> Candidate:
+        """Not where a subtraction could magnify the rounding of the rates' ratios."""
+        rates = {name for name in needed if self.model.ranges.get(name) not in ("probability", "real")}
+        found = []
+        for rival in dict.fromkeys([best, *rivals]):
+            if not rival.subtracts and rival.cost < min(_MOST_SAVED * best.cost, LONGEST_ON_ITS_OWN):
+                nodes = walk([rival.expr])
+                others = rescaled(nodes, rates) if names_in(nodes) == needed else ()
+                found += [candidate(other, rival.method) for other in others]
+        return min([best, *found], key=lambda c: (c.subtracts, lowered([c.expr]).cost)) if found else best
 
     def _in_other_orders(self, measure: Expr, first: Candidate) -> Iterator[Candidate]:
         """Only for a mean time or total on a small chain: a share of time needs its form a/(a + b)."""
@@ -148,7 +163,7 @@ class Chooser:
         """Whether the expanded form wins whatever the recorded one is."""
         if not (expanded := self._expanded[text]):
             return False
-        is_cheap = expanded.cost < _LEAST_COST_PER_TRANSITION * len(self.model.typical_transitions)
+        is_cheap = expanded[0].cost < _LEAST_COST_PER_TRANSITION * len(self.model.typical_transitions)
         is_large = not self.model.parts and self.model.size > _FEW_STATES
         return has_slopes(self._measures[text]) or (is_cheap and is_large)
 

@@ -39,20 +39,34 @@ class Check(NamedTuple):
 Checks = dict[int, list[Check]]
 
 
-def checks_for(program: Arithmetic, positive: Container[Expr]) -> Checks:
-    """Per step, what to check. The `positive` inputs are expected to be above zero."""
+def checks_for(program: Arithmetic, positive: Container[Expr], by_ratios: bool = False) -> Checks:
+    """Per step, what to check. The `positive` inputs are expected to be above zero.
+
+    With `by_ratios`, a quotient of two such inputs is bounded in their place.
+    """
+    rates = {
+        index
+        for index, (op, left, _) in enumerate(program.steps)
+        if op == INPUT and program.inputs[left] in positive
+    }
+    plain = {index for index in rates if not is_wide(program.inputs[program.steps[index].left])}
+    ratios = {
+        index
+        for index, (op, left, right) in enumerate(program.steps)
+        if by_ratios and op == "/" and left in plain and right in plain
+    }
     # A first pass finds the values that would need checks. Bounding their inputs then makes most needless.
     matters = [False] * len(program.steps)
-    for index in _Ranges(program, ()).checks:
+    for index in _Ranges(program, ratios).checks:
         matters[index] = index not in program.outputs
-    bounded = set()
+    bounded = set(ratios)
     for index, (op, left, right) in reversed(list(enumerate(program.steps))):
         if not matters[index] or op == NUMBER:
             continue
-        if op != INPUT:
-            matters[left] = matters[right] = True
         is_complement = op == "-" and program.steps[left].op == NUMBER
-        if is_complement or (op == INPUT and program.inputs[left] in positive):
+        if op != INPUT and index not in ratios and not (is_complement and right in plain):
+            matters[left] = matters[right] = True
+        if is_complement or index in rates:
             bounded.add(index)
     return dict(_Ranges(program, bounded).checks)
 
@@ -61,7 +75,7 @@ class _Ranges:
     """What is known of each value once the checks have passed. The `bounded` ones are checked at once."""
 
     def __init__(self, program: Arithmetic, bounded: Container[int]) -> None:
-        size = len(program.steps)
+        self.steps, size = program.steps, len(program.steps)
         self.low, self.high = [-math.inf] * size, [math.inf] * size
         self.positive, self.may_have_underflowed = [False] * size, [False] * size
         self.checks: Checks = defaultdict(list)
@@ -74,7 +88,7 @@ class _Ranges:
                 self.positive[index] = program.numbers[left] > 0
             elif op in "+-":
                 self._sum(index, op, left, right)
-            else:
+            elif index not in bounded:  # the bounds on a ratio of inputs say all there is to know
                 self._product(index, op, left, right, scaled_later[index])
             if index in bounded:
                 self.positive[index] = True
@@ -100,6 +114,9 @@ class _Ranges:
         else:
             self._check(right, Bound.GREATEST_DIVISOR if scaled_later else Bound.GREATEST_VALUE)
             low, high = self.low[left] - self.high[right], self.high[left] - self.low[right]
+            op_below, *terms = self.steps[right]
+            if op_below == "+" and left in terms and all(self.positive[term] for term in terms):
+                high = min(high, 0)
         self.low[index], self.high[index] = low, high if high < _SAFE_EXPONENT else math.inf
         self.positive[index] = self.positive[left] and self.positive[right]
         self.may_have_underflowed[index] = low < -_SAFE_EXPONENT

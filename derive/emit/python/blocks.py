@@ -1,13 +1,14 @@
 """A block of arithmetic as Python statements, with the comparisons that guard its range."""
 
-from derive.emit.code.arithmetic import INPUT, NUMBER, Arithmetic
-from derive.emit.code.guards import Check, Checks, checks_for
+from derive.emit.code.arithmetic import INPUT, NUMBER
+from derive.emit.code.guards import Bound, Check, Checks, checks_for
 from derive.emit.code.names import listed
 from derive.emit.code.routines import Block
 from derive.emit.code.statements import statements
 
 _INDENT = "    "
 _WIDTH = 100
+_COMPARISONS_PER_CALL = 4  # by timing
 _LONGEST_INLINE = 400  # operations; past this, calling the block costs under a tenth of the time
 
 
@@ -23,53 +24,71 @@ def block_lines(block: Block, inputs: list[str], prefix: str, ok: str) -> list[s
     return [*lines, listed(f"return {ok}, [", results, "]", _INDENT)]
 
 
-def float_lines(block: Block, inputs: list[str], prefix: str) -> list[str]:
+def float_lines(block: Block, inputs: list[str], prefix: str, otherwise: str) -> list[str]:
     """Statements that return the block's one result if the inputs are floats and its checks pass.
 
     They stand in the public function itself, since a second call takes longer than a short formula.
+    `otherwise` is the statement for all other inputs.
     """
     program = block.program
     if program.operations > _LONGEST_INLINE:
-        return []
-    plans = (_without_last(checks_for(program, positive), program) for positive in (block.positive, ()))
-    checks = min(plans, key=lambda plan: sum(1 + check.signed for own in plan.values() for check in own))
+        return [otherwise]
+    plans = [checks_for(program, block.positive, by_ratios) for by_ratios in (False, True)]
+    plans.append(checks_for(program, ()))
+    tests = min((_on_floats(block, plan) for plan in plans), key=_time_of)
     # The checks come last, so their values are kept like results.
-    kept = program._replace(outputs=[*program.outputs, *checks])
+    kept = program._replace(outputs=[*program.outputs, *tests])
     assignments, (result, *checked) = statements(kept, inputs, prefix, (), reuse=True)
     # By timing, __class__ is faster than type(), and two comparisons are faster than a chain.
     first, last = [f"{name}.__class__ is _float" for name in inputs], list[str]()
-    for name, own in zip(checked, checks.values()):
-        (first if name in inputs else last).extend(_on_a_float(name, check) for check in own)
+    for name, own in zip(checked, tests.values()):
+        (first if name in inputs else last).extend(test.format(name) for test in own)
     body = [f"{target} = {text}" for _, target, text in assignments if text]
-    if program.outputs[0] not in checks and body and body[-1].startswith(f"{result} = "):
+    if program.outputs[0] not in tests and body and body[-1].startswith(f"{result} = "):
         result = body.pop().removeprefix(f"{result} = ")
-    body += _if_all(last, [f"return {result}"])
-    return _if_all(first, ["try:", *_indented(body), "except _ZeroDivisionError:", f"{_INDENT}pass"])
+    body += [*_condition("if {}:", last), f"{_INDENT}return {result}"] if last else [f"return {result}"]
+    # Other inputs leave at once, since Python 3.11 takes twice as long over a comparison that jumps far.
+    leaving = [*_condition("if not ({}):", first), _INDENT + otherwise.replace("\n", "\n" + _INDENT)]
+    trying = ["try:", *_indented(body), "except _ZeroDivisionError:", f"{_INDENT}pass", otherwise]
+    return leaving * bool(first) + trying
 
 
-def _without_last(checks: Checks, program: Arithmetic) -> Checks:
-    """A result that is an input over a divisor needs no check, since on floats a zero divisor raises."""
-    op, top, _ = program.steps[result := program.outputs[0]]
-    is_safe = op == "/" and program.steps[top].op in (INPUT, NUMBER)
-    return {step: own for step, own in checks.items() if step != result or not is_safe}
+def _on_floats(block: Block, checks: Checks) -> dict[int, list[str]]:
+    """Per step, its comparisons, with {} for its name."""
+    program = block.program
+    tests = {step: [test for check in own for test in _on_a_float(check)] for step, own in checks.items()}
+    op, top, bottom = program.steps[result := program.outputs[0]]
+    if op == "/" and program.steps[top].op in (INPUT, NUMBER):
+        # An input over a divisor is rounded rightly even to infinity, and on floats a zero divisor raises.
+        tests.pop(result, None)
+        is_positive = block.positive >= set(program.inputs) and not program.subtracted
+        if is_positive and checks.get(bottom) == [Check(Bound.GREATEST_VALUE, signed=True)]:
+            del tests[bottom]  # had it overflowed, the result would be 0 or NaN
+            tests[result] = ["{} > 0.0"]
+    return tests
 
 
-def _on_a_float(name: str, check: Check) -> str:
+def _time_of(tests: dict[int, list[str]]) -> int:
+    return sum(1 + _COMPARISONS_PER_CALL * ("_abs" in test) for own in tests.values() for test in own)
+
+
+def _on_a_float(check: Check) -> list[str]:
     """By timing, a second comparison is faster than a call of abs."""
     if check.signed and not check.bound.is_lower:
-        return f"{name} < {check.bound.value:g} and {name} > {-check.bound.value:g}"
-    return _comparison(name, check)
+        return [f"{{}} < {check.bound.value:g}", f"{{}} > {-check.bound.value:g}"]
+    return [_comparison("{}", check)]
 
 
-def _if_all(tests: list[str], body: list[str]) -> list[str]:
+def _condition(head: str, tests: list[str]) -> list[str]:
     rows: list[str] = []
     for test in tests:
         if rows and len(rows[-1]) + len(test) < _WIDTH - 20:
             rows[-1] += f" and {test}"
         else:
             rows.append(f"and {test}" if rows else test)
-    head = [f"if {row}:" for row in rows] if len(rows) <= 1 else ["if (", *_indented(rows), "):"]
-    return [*head, *_indented(body)] if tests else body
+    if len(rows) == 1:
+        return [head.format(rows[0])]
+    return [f"{head.partition('{')[0].rstrip('(')}(", *_indented(rows), "):"]
 
 
 def _indented(lines: list[str]) -> list[str]:

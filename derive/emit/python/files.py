@@ -111,17 +111,17 @@ class PythonModule:
     def _function(self, name: str, function: Function) -> Definition:
         arguments, routine = function.choice.arguments, function.routine
         given = [self.names[name] if name in arguments else "0.5" for name in routine.arguments]
-        own, on_floats = self._routines[routine], []
+        own = self._routines[routine]
+        opening, given = ("_run(", [own, *given]) if routine.is_one_block else (f"{own}(", given)
+        lines = [listed(f"return {opening}", given, f")[{function.result}]", _INDENT)]
         if routine.is_one_block and len(routine.results) == 1 and routine.arguments == arguments:
             block = routine.blocks[0]
-            on_floats = float_lines(
-                block, PythonPrinter(self.names).block_inputs(block.program.inputs), self._step
-            )
-        opening, given = ("_run(", [own, *given]) if routine.is_one_block else (f"{own}(", given)
+            inputs = PythonPrinter(self.names).block_inputs(block.program.inputs)
+            lines = float_lines(block, inputs, self._step, lines[0])
         return {
             "signature": listed(f"def {name}(", (self.names[name] for name in arguments), "):"),
             "about": [in_docstring(line) for line in self.blueprint.about(function)],
-            "lines": [*on_floats, listed(f"return {opening}", given, f")[{function.result}]", _INDENT)],
+            "lines": lines,
         }
 
     def _group(self, routine: Routine) -> list[str]:

@@ -9,6 +9,7 @@ import pytest
 from code_support import close, load, log_uniform, precise
 
 from derive.algebra.expression import symbol
+from derive.emit.c.scheduling import scheduled
 from derive.emit.code.arithmetic import INPUT, NUMBER, Assembler
 from derive.emit.code.reusing import with_values_reused
 from derive.emit.compiling import compile_measure
@@ -75,3 +76,21 @@ def test_a_mean_time_by_another_order_of_elimination(name, n):
     for _ in range(10):
         values = log_uniform(draw, model.parameters)
         assert function(*values.values()) == close(precise(model, "MTSF", values), 1e-14)
+
+
+@pytest.mark.parametrize("among", [1, 2000], ids=["with pairs", "by regrouping alone"])
+def test_a_factor_comes_out_of_terms_that_are_not_neighbours(among):
+    code = Assembler()
+    a, b, c = map(code.input, NAMES)
+    terms = [code.step("/", code.step("*", a, a), c), b, code.step("*", code.step("/", b, c), b)]
+    program = code.finished([code.chain("+", terms)])
+    found = with_values_reused(program, NAMES, [], among)
+    assert [step.op for step in found.steps].count("/") == 1
+    assert run(found, [2, 3, 5], Fraction) == [Fraction(28, 5)]
+
+
+def test_another_order_of_the_operations_changes_no_digit():
+    draw = random.Random(2)
+    for _ in range(50):
+        program, point = random_program(draw), [draw.random() for _ in NAMES]
+        assert run(scheduled(program), point, float) == run(program, point, float)

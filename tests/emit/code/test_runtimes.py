@@ -5,6 +5,7 @@ import itertools
 import random
 import re
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -102,19 +103,37 @@ def test_a_short_tape_works_in_its_result(shapes):
         np.testing.assert_array_equal(found, expected, strict=True)
 
 
+def test_threads_and_later_calls_do_not_disturb_a_result():
+    function = compile_measure(load("priority3"), "availability")
+    tables = np.random.default_rng(6).uniform(1, 2, (24, 6, 5000))
+    expected = [function(*table).copy() for table in tables]
+    with ThreadPoolExecutor(4) as pool:
+        np.testing.assert_array_equal(list(pool.map(lambda table: function(*table), tables)), expected)
+
+
+@needs("gcc")
+def test_c_takes_arrays_that_are_empty_or_cannot_be_written():
+    function, rates = compile_measure(load("preparation_time"), "MTSF", "c"), np.full(40, 0.5)
+    rates.flags.writeable = False
+    assert function(rates, rates, rates).tolist() == [function(0.5, 0.5, 0.5)] * 40
+    assert function([], 1.0, 1.0).shape == (0,)
+
+
 @needs("gcc")
 @pytest.mark.parametrize("options", [[], ["-DDV_PORTABLE"]])
-def test_the_batch_agrees_with_single_calls_also_in_place(options):
+@pytest.mark.parametrize("target", [0, 5, 6], ids=["first input", "last input", "apart"])
+def test_the_batch_agrees_with_single_calls_also_in_place(options, target):
     module = CModule(Blueprint(load("priority3"), ["unavailability"]))
     library = build_library(module.files(), [*STRICT, *options, "-O2", "-fPIC", "-shared"])
     single, batch = library[module.public[0]], library[f"{module.public[0]}_batch"]
     single.restype = ctypes.c_double
-    columns = mostly_ordinary_rates(6, 1013)
+    columns = mostly_ordinary_rates(6, 2513)
     expected = [single(*map(ctypes.c_double, point)) for point in columns.T]
     is_ordinary = ~np.any(np.isin(columns, EXTREMES), axis=0)
-    batch(ctypes.c_size_t(1013), *(ctypes.c_void_p(row.ctypes.data) for row in (*columns, columns[0])))
-    np.testing.assert_allclose(columns[0], expected, rtol=1e-14, atol=1e-305)
-    np.testing.assert_array_equal(columns[0][is_ordinary], np.array(expected)[is_ordinary])
+    out = [*columns, np.empty(2513)][target]
+    batch(ctypes.c_size_t(2513), *(ctypes.c_void_p(row.ctypes.data) for row in (*columns, out)))
+    np.testing.assert_allclose(out, expected, rtol=1e-14, atol=1e-305)
+    np.testing.assert_array_equal(out[is_ordinary], np.array(expected)[is_ordinary])
 
 
 @needs("gcc")

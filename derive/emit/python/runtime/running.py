@@ -13,6 +13,10 @@ from derive.emit.python.runtime.wide import _narrow, _run_wide, _Wide
 _abs, _float, _ZeroDivisionError = abs, float, ZeroDivisionError
 
 
+# The last call's workspace. A call takes it out while it works, so that no two threads share it.
+_SPARE: dict[tuple[Any, int], list[Array]] = {}
+
+
 def _run(block: BlockFunction, *inputs: Any) -> list[Array]:
     """The block's results: floats for numbers, and arrays if any input is a list or an array."""
     for value in inputs:
@@ -44,7 +48,7 @@ def _run_arrays(block: BlockFunction, given: tuple[Any, ...]) -> list[Array]:
     # All pieces have one width, so that one workspace serves. The last may overlap the one before it.
     count = -(-size // tape.piece)
     width = -(-size // (count or 1))
-    workspace, parts, targets = tape.workspace(width), columns, outputs
+    workspace, parts, targets = _SPARE.pop((tape, width), None) or tape.workspace(width), columns, outputs
     with _np.errstate(all="raise"):
         for i in range(count):
             if count > 1:
@@ -53,6 +57,8 @@ def _run_arrays(block: BlockFunction, given: tuple[Any, ...]) -> list[Array]:
                 targets = [output[piece] for output in outputs]
             if size == 1 or not tape.play(parts, targets, workspace):
                 _run_checked(block, parts, targets)
+    _SPARE.clear()
+    _SPARE[tape, width] = workspace
     if len(shape) == 1:
         return outputs
     return [output.reshape(shape) if shape else float(output[0]) for output in outputs]

@@ -82,7 +82,7 @@ class _Tape:
             self.arrays -= 1
         self.steps = [(function, slots[a], slots[b], slots[target]) for function, a, b, target in trace]
         # By timing: long pieces save calls, as long as the arrays stay in the cache, or at least under 8 MB.
-        self.piece = max(2**17 // (1 + self.arrays), min(2**14, 2**20 // (1 + self.arrays)), 256)
+        self.piece = max(2**17 >> self.arrays // 2, min(2**14, 2**20 // (1 + self.arrays)), 256)
 
     def workspace(self, width: int) -> list[Array]:
         """The slots after the results. Its arrays start on a cache line, which nearly doubles the speed."""
