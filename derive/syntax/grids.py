@@ -15,8 +15,9 @@ from derive.syntax.numerals import decimal_marks, is_numeral
 _DELIMITERS = "\t;|,"  # a comma comes last, since it may be a decimal mark
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[;,\t]*(?=\n)', re.IGNORECASE)
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how spreadsheets are told to leave 01 alone
-_MARKDOWN_RULE = re.compile(r"^\|?(?: *:?---+:? *\|)+(?: *:?---+:?)? *$", re.MULTILINE)
+_MARKDOWN_RULE = re.compile(r"(?m)^(?=.*\|)\|?(?: *(?::-+:?|-+:|---+) *(?:\||$))+ *$")
 _MARKDOWN_STYLE = re.compile(r"(?<=\|) *+(\*\*|`)([^|\n]*?)\1(?= *+\|)")
+_MARKDOWN_NAME = re.compile(r"(?<=\|) *+\$([A-Za-z]_?(?:[0-9]+|\{[0-9]+\}))\$(?= *+\|)")
 _TABULAR_ROW = re.compile(r"^[^&\n]*+&[^\n]*\\\\ *(\\hline *)?$", re.MULTILINE)
 _GROUP = r"\{[^{}\t\n]*+\}"
 _TABULAR_LAYOUT = re.compile(
@@ -67,7 +68,9 @@ def _without_markup(text: str) -> str:
     if _is_spaced(text):
         return re.sub(r"(?<=\S) +(?=\S)", "\t", text)
     if not _TABULAR_ROW.search(text):
-        return _MARKDOWN_STYLE.sub(r"\2", _MARKDOWN_RULE.sub("", text)) if "|" in text else text
+        if "|" not in text:
+            return text
+        return _MARKDOWN_NAME.sub(r"\1", _MARKDOWN_STYLE.sub(r"\2", _MARKDOWN_RULE.sub("", text)))
     text = _TABULAR_LAYOUT.sub("", text.replace("\t", " ")).replace("&", "\t").replace(r"\%", "%")
     return _STYLED_CELL.sub(r"\1", _STYLED_CELL.sub(r"\1", text))
 

@@ -3,7 +3,7 @@
 import re
 
 from derive.bounds import enforce
-from derive.syntax.latex_lexemes import Lexeme, take_argument
+from derive.syntax.latex_lexemes import Lexeme, take_argument, take_bracketed
 from derive.syntax.tree import Source
 
 LINE = "\n"  # a new line or a wide gap, which may or may not end a formula
@@ -30,7 +30,7 @@ _WRAPPERS = {r"\resizebox": (2, 1), r"\scalebox": (1, 1), r"\splitfrac": (0, 2),
 _WRAPPERS |= {f"\\math{kind}": (0, 1) for kind in ("ord", "bin", "rel", "open", "close")}
 _LENGTH = re.compile(r"-?([0-9.]+(pt|mm|cm|em|ex|in|mu)|\\nulldelimiterspace)")
 _RAISED = {"*": ("^", "*"), r"\sim": (r"\tilde",), "-": (r"\bar",)}
-_GAPS = {"\n", r"\quad", r"\qquad", r"\hfill", r"\eqno", r"\newline", r"\cr", r"\par"}
+_GAPS = {"\n", r"\quad", r"\qquad", r"\hfill", r"\newline", r"\cr", r"\par"}
 _DISPLAYS = {"$", r"\[", r"\]", r"\(", r"\)"}
 _SIZE = re.compile(r"\\(?:(left|right|middle)|[bB]igg?([lrm]?))")
 _ENVIRONMENT = re.compile(
@@ -73,6 +73,9 @@ def _meaning(lexeme: Lexeme, pending: list[Lexeme], source: Source) -> str | Non
     if text in _WITH_ARGUMENT:
         take_argument(pending, lexeme, source)
         return None
+    if text in (r"\eqno", r"\leqno"):
+        _drop_number(lexeme, pending, source)
+        return LINE
     if text in _REARRANGED:
         _rearrange(lexeme, pending, source)
         return None
@@ -100,6 +103,16 @@ def _meaning(lexeme: Lexeme, pending: list[Lexeme], source: Source) -> str | Non
     if text == r"\mathrm":
         return _word(lexeme, pending, source)
     return LINE if text in _GAPS else DISPLAY if text in _DISPLAYS else text
+
+
+def _drop_number(command: Lexeme, pending: list[Lexeme], source: Source) -> None:
+    """Plain TeX's number runs to the end of the display. A paste may lack that, so one group is taken."""
+    while pending and pending[-1].text in (r"\mathrm", r"\rm", *_SPACES):
+        pending.pop()
+    if pending and pending[-1].text in ("(", "["):
+        take_bracketed(pending)
+    elif pending and pending[-1].text == "{":
+        take_argument(pending, command, source)
 
 
 def _rearrange(lexeme: Lexeme, pending: list[Lexeme], source: Source) -> None:

@@ -18,6 +18,7 @@ _WORD = re.compile(
 _TIME = r"hour|hr|h|day|year|yr|month|week|minute|min|second|sec|s|cycle|timeunit|unit(?:s?of)?time|unit"
 _UNIT = re.compile(rf"[(\[]?(?:in|(?:failures|repairs|1)?(?:per|/))?({_TIME})s?(?:\^-1)?[)\]]?")
 _NUMBER = r"[0-9.]+((cdot|\*)10\^-?[0-9]+)?"
+_TEXT = re.compile(r"\\(text|[hm]box|mathrm|rm)")
 _LEADERS = (r"\dots", ".", "-", "_")  # that lead the eye to an equation number; dashes only in a row
 _LONGEST_REMARK = 24  # lexemes
 _LONGEST_CONDITION = 40
@@ -72,8 +73,9 @@ class Remarks:
         self.unit = ""
 
     def is_number(self, lexemes: list[Lexeme]) -> bool:
-        """Whether they are such as (12), (3.4a), (3-5) or (A.1)."""
+        """Whether they are such as (12), (3.4a), (3-5) or (A.1), also in braces."""
         text = "".join(lexeme.text for lexeme in lexemes[: _LONGEST_REMARK + 1])
+        text = re.sub(r"[{} ]", "", text) if text.count("{") == text.count("}") else text
         return bool(EQUATION_NUMBER.match(text)) and not any(
             map(self.knows, re.findall(r"[A-Za-z]\d*", text))
         )
@@ -107,12 +109,17 @@ class Remarks:
                     cut -= 1
                 return self.stripped(lexemes[:cut], starts)
             gap = self.source.text[lexemes[cut - 1].end : lexemes[cut].at]
-            if re.search(r"[\s~&]$|\\[,;:]|space|skip|kern", gap) and _ends_factor(lexemes[cut - 1]):
+            stands_out = re.search(r"[\s~&]$|\\[,;:]|space|skip|kern", gap) or _TEXT.search(
+                self.source.text, lexemes[cut - 1].end, lexemes[-1].end
+            )
+            if stands_out and _ends_factor(lexemes[cut - 1]):
                 raise self._doubt(lexemes[cut:])
         for cut in range(2, min(len(lexemes), _LONGEST_REMARK)) if starts else ():
             is_operator = lexemes[cut].text in ("+", "-", "*", "/", "^", r"\cdot")
             is_item = re.fullmatch(r"[0-9]+\.", flat(lexemes[:cut])) and lexemes[cut].text in ("(", r"\frac")
-            if (is_item or self.is_number(lexemes[:cut])) and lexemes[cut].spaced and not is_operator:
+            is_apart = lexemes[cut].spaced or self.source.text.startswith("}", lexemes[cut - 1].end)
+            is_apart = is_apart or (lexemes[0].text == "{" and lexemes[cut - 1].text == "}")
+            if (is_item or self.is_number(lexemes[:cut])) and is_apart and not is_operator:
                 raise self._doubt(lexemes[:cut])
         for cut in cuts:
             is_apart = (

@@ -38,6 +38,7 @@ _SYSTEMS = [
     (r"\\begin\{d?cases\}", r"\\end\{d?cases\}"),
     (r"\\left *\\\{\s*\\begin\{(?:aligned|array\}\{[lcr]+)\}", r"\\end\{(?:aligned|array)\}\s*\\right\."),
 ]
+_DOTTED: Rule = (r"\bM\.T\.([ST])\.F\b\.?", r"MT\1F")
 _SHARP_S: Rule = (r"(?<![A-Za-zäöü])ß", "β")
 # A model says nothing of the time before 0, where a function is 0 or 1 by convention.
 _IF = r"[\s,]*+&\s*+(?:\\(?:text|mbox)\{ *(?:if|for) *\}[\s~]*+)?"
@@ -112,6 +113,7 @@ def respelled(source: Source) -> Source:
     for rule in (
         _EQUATION_NUMBER,
         _NAMED_CHARACTERS,
+        _DOTTED,
         _SHARP_S,
         _DECIMAL_COMMA,
         _PERCENT,

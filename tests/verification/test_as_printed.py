@@ -42,6 +42,7 @@ TEXTS = {
         "MTTF = («2‖3»λ + μ)/λ², where λ is the failure rate and μ is the repair rate.",
         "MTTF = («2‖3»λ + μ)/λ²«\t‖ »(12)",
         "μ is the repair rate, MTTF = («2‖3»λ + μ)/λ²\nλ is the failure rate",
+        r"M.T.S.F. = («2‖3»\lambda + \mu)/\lambda^2",
         "=(«2‖3»*lambda+mu)/lambda^2",
         r"\begin{cases} T_0 = \frac1\lambda + T_1 \\ T_1 = (1 «+‖-» \mu T_0)/(\lambda + \mu) \end{cases}",
         r"\left\{ \begin{aligned} MTTF &= N/\lambda^2 \\ N &= «2‖3»\lambda + \mu \end{aligned} \right.",
@@ -106,6 +107,19 @@ def test_it_is_read_and_each_marked_token_counts(setting, text):
     assert outcome(setting, right) == "equal"
     for wrong in changed:
         assert outcome(setting, wrong) != "equal", wrong
+
+
+@pytest.mark.parametrize(
+    "number", ["(9)", "{(9)}", r"\hbox{(9)}", r"{\hbox{(9)}}", r"\text{(9)}", r"{\rm (9)}", r"(\text{9})"]
+)
+def test_an_equation_number_is_never_a_factor(number):
+    right = r"\frac{\mu}{\lambda + \mu}"
+    for gap in (r"\eqno", r"\leqno ", r"\hfill ", r"\quad", "\n", ", "):
+        assert outcome("unit availability", f"A = {right}{gap}{number}") == "equal"
+        assert outcome("unit availability", f"A = 2{right}{gap}{number}") == "different"
+    unclear = [f"{right} {number}", rf"{right}\;{number}", f"{number} {right}"]
+    for text in unclear + [right + number] * ("\\" in number) + [number + right] * (number[0] != "("):
+        assert "number of the equation" in outcome("unit availability", text), text
 
 
 @pytest.mark.parametrize(

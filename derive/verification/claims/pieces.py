@@ -26,7 +26,9 @@ _TOKEN = re.compile(
     r"|(?P<equals>:?==?|\\equiv\b)|(?P<relation>!=|[≈≃∼≠≤≥<>]|\\(?:approx|simeq|sim|neq?|[lg]eq?|ll|gg)\b)"
     r"|(?P<open>[(\[{]|\\\{)|(?P<close>[)\]}]|\\\})|\\[A-Za-z]+|\\.|."
 )
-_EQUATION_NUMBER = re.compile(r"\([0-9]+(\.[0-9]+)*[a-z]?\)\.?")
+_EQUATION_NUMBER = re.compile(
+    r"(\\l?eqno|\\hfill|\\text|\\[hm]box|\\rm|[{ ])*\([0-9]+(\.[0-9]+)*[a-z]?\)[} ]*\.?"
+)
 _ENDS_OPEN = re.compile(r"([-−–+/·×©®Ⓢ]|(?<![\^*])\*|\\(cdot|times|ast))$")
 _GOES_ON = re.compile(r"[+*/·×©®Ⓢ]|\\(cdot|times|ast)\b")
 _MINUS = tuple("-−–")

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from derive.errors import InputError
-from derive.syntax.tables import Cell, Table
+from derive.syntax.tables import Cell, Table, heading
 
+OF_A_LIST = ("measure", "quantity", "characteristic", "value")  # the headings over names and their values
 # The corner of a table with two inputs. The first is that of the rows.
 _CORNERS = (
     r"\\(?:diagbox|backslashbox)\{(.+)\}\{(.+)\}",
@@ -29,6 +30,9 @@ def _stacked(table: Table) -> Table:
 def in_columns(table: Table, is_input: Callable[[Cell], bool]) -> Table:
     """Any other table stays as it is."""
     corner, *across = table.header
+    if len(across) == 1 and heading(corner.text) in OF_A_LIST[:-1] and heading(across[0].text) == "value":
+        names, values = zip(*table.rows)
+        return replace(table, header=names, rows=(values,))
     if not across or not all(cell.is_number for cell in across):
         return _stacked(table)
     if is_input(corner) and not any(row[0].is_number for row in table.rows):

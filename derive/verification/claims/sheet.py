@@ -26,7 +26,7 @@ from derive.verification.claims.headings import (
     require_plain_title,
 )
 from derive.verification.claims.quantities import LIMITS, Quantity, whole
-from derive.verification.claims.shapes import in_columns
+from derive.verification.claims.shapes import OF_A_LIST, in_columns
 from derive.verification.claims.tables import table_of
 
 _NO_ENTRY = frozenset({"", "-", "--", "–", "—", "n/a"})
@@ -58,6 +58,7 @@ class Sheet:
             *self.measures,
             *LIMITS,
             *_USUAL_HEADINGS,
+            *OF_A_LIST,
         ]
         self.table = table = in_columns(table_of(claim, context, known), self._is_input)
         meant = {}
@@ -132,6 +133,8 @@ class Sheet:
 
     def _without_synonym(self, written: Source) -> str:
         """Availability (A) and Failure rate (lambda) each name one thing twice. (k) and (M) may be scales."""
+        if re.fullmatch(r"(?i)mean time to (system |first )?failure( \(MT[ST]F\))?", written.text):
+            return "MTSF"
         if function := _IN_TIME.fullmatch(written.text):
             return "reliability" if function["R"] else "point_availability"
         if not (match := _WITH_BRACKET.fullmatch(written.text)) or "=" in match[2]:

@@ -104,6 +104,10 @@ CLAIMS = [
         r"P_2'(t) = \lim_{\Delta t \to «0‖1»} \frac{P_2(t+\Delta t) - P_«2‖1»(t)}{\Delta t}"
         r" = \lambda P_1(t) «-‖+» \mu P_2(t)",
     ),
+    (PAIR, "table", "Measure, Value\nlambda, 0.1\nMean time to failure, 6«5‖6»\nAvailability, 0.98«4‖5»"),
+    (PAIR, "table", "| λ | MTSF |\n|:--|-:|\n| 0.1 | 6«5‖6» |"),
+    (PAIR, "balance", r"2\lambda P_0 = \mu P_1 \eqno{(1)} \\ \mu P_2 = «‖2»\lambda P_1 \eqno(2)"),
+    (PAIR, "balance", r"2\lambda P_0 = \mu P_1 \quad\text{(3)} \\ \mu P_2 = «‖2»\lambda P_1 \hfill{(2)}"),
     (PAIR, "equation", "q10(t) = μ exp(-(«λ + ‖»μ)t)"),
     (PAIR, "table", "Time (t);lambda;Reliability «R‖F»(t);Availability A(t)\n0;0,1;1,0000;«1,0000‖0,9836»"),
     (PAIR, "table", "λ MTTF\n0.01 5,15«0‖1».0\n0.1 65.0"),
