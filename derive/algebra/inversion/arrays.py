@@ -1,7 +1,8 @@
 """Expressions in one variable at many points: in doubles, or in balls and then rounded to doubles."""
 
+import operator
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 from flint import acb
@@ -15,6 +16,11 @@ from derive.algebra.precision import at_precision
 from derive.algebra.transforms import spell_out_all
 
 _PRECISIONS = (128, 256, 512, 1024, 4096)
+_OPERATIONS: dict[type, Callable[[Array, Array], Array]] = {
+    Add: operator.add,
+    Mul: operator.mul,
+    Div: operator.truediv,
+}
 _METHODS = ("exp", "log", "erf", "erfc")
 
 
@@ -43,7 +49,10 @@ class Steps(Interpreter[Array]):
     def run(self, given: Mapping[Expr, Array]) -> list[Array]:
         values = dict(given)
         for step, spent in zip(self.steps, self._spent):
-            values[step] = self.visit(step, [values[arg] for arg in step.args])
+            if (operation := _OPERATIONS.get(type(step))) is not None:  # nearly all, so they take a short cut
+                values[step] = reduce(operation, map(values.__getitem__, step.args))
+            else:
+                values[step] = self.visit(step, [values[arg] for arg in step.args])
             for node in spent:  # so that the arrays stay in the processor's cache
                 del values[node]
         return [values[root] for root in self.roots]

@@ -12,6 +12,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 from flint import arb
+from numpy.polynomial import chebyshev
 
 from derive.algebra.inversion.panels import (
     GROWTH,
@@ -32,6 +33,8 @@ from derive.algebra.precision import at_precision
 _BLEND = 46  # over so many terms the sum fades into the integral, with an error of 1e-15
 _FEWEST_TERMS, _FEWEST_STRETCHES, _MOST_STRETCHES = 16, 14, 56
 _SMOOTH = 1e-13  # the last coefficients of 1/k reach half of this, though its integral is then exact
+_FAR_NODES = 32  # enough where the rates are below half the frequency of the nearest far term
+_MOST_NOISIER = 8  # a judgement: interpolation may cost less than a digit of the thirteen
 _MOST_VALUES, _MOST_KEPT = 40_000_000, 2_500_000  # judgements: some ten seconds of work, and 60 MB
 
 
@@ -90,12 +93,14 @@ class _Series:
         self._places = np.r_[self._whole, self._nodes.ravel(), np.outer(self._ends, [1, -1]).ravel()]
         self._summed = fading((abs(self._whole) - terms) / _BLEND)
         self._integrated = 1 - fading((abs(self._nodes) - terms) / _BLEND)
+        checks = np.r_[self._nodes[:, ORDER // 3], self._places[-4:]]
+        self._far = _FarTerms(line, band, self._places, terms, checks)
         self.at = lru_cache(maxsize=_MOST_KEPT // (ORDER * len(self._places)))(self._at)
 
     def _at(self, frequencies: tuple[float, ...]) -> tuple[Array, Array, Array]:
         """By frequency, the terms, their noise, and how much the panels miss of them."""
         phases = np.array(frequencies)[:, None]
-        values, noise = self._line(phases + self._band * self._places, phases)
+        values, noise = self._far.terms(phases) or self._line(phases + self._band * self._places, phases)
         slack = 2 * noise + _SMOOTH * abs(values)
         terms, slack = (x[:, len(self._whole) : -4].reshape(ORDER, -1, ORDER, 1) for x in (values, slack))
         missed = remainders(terms) - slack.max(axis=2)
@@ -111,6 +116,40 @@ class _Series:
             np.r_[self._summed * np.exp(1j * angle * self._whole), inner.ravel(), last, 0, 0],
             np.r_[np.zeros(len(self._whole)), outermost.ravel(), last, -sooner],
         )
+
+
+class _FarTerms:
+    """With the delay factors held, a transform is often rational. Then k times a far term is smooth in 1/k.
+
+    One polynomial, which is tried at `checks`, then gives all beyond `nearest` from a tenth as many terms.
+    """
+
+    def __init__(self, line: Line, band: float, places: Array, nearest: int, checks: Array) -> None:
+        self._line, self._band, self._is_near = line, band, abs(places) <= nearest
+        nodes = chebyshev.chebpts1(_FAR_NODES)
+        self._known, self._far = np.r_[nearest / nodes, checks], places[~self._is_near]
+        self._taken = np.r_[self._known, places[self._is_near]]
+        inverse = np.linalg.inv(chebyshev.chebvander(nodes, _FAR_NODES - 1))
+        self._to_checks, self._to_far = (
+            (chebyshev.chebvander(nearest / k, _FAR_NODES - 1) @ inverse).T for k in (checks, self._far)
+        )
+        # Noise of this over k in each term adds up to a tenth of the goal.
+        self._harmless = GOAL / 10 * size_of(line) / (band * math.log(checks.max() / nearest))
+
+    def terms(self, phases: Array) -> tuple[Array, Array] | None:
+        """At all the places, with their noise. None if the polynomial would add much to that."""
+        taken, own = self._line(phases + self._band * self._taken, phases)
+        count = len(self._known)
+        nodes, checks = np.split(taken[:, :count] * self._known, [_FAR_NODES], axis=1)
+        usual = own[:, :count] * abs(self._known)
+        error = np.maximum(abs(nodes @ self._to_checks - checks).max(axis=1), usual.max(axis=1))
+        if not (error <= _MOST_NOISIER * usual[:, _FAR_NODES:].mean(axis=1) + self._harmless).all():
+            return None
+        values, noise = (np.empty((len(phases), len(self._is_near)), kind) for kind in (complex, float))
+        values[:, self._is_near], noise[:, self._is_near] = taken[:, count:], own[:, count:]
+        values[:, ~self._is_near] = nodes @ self._to_far / self._far
+        noise[:, ~self._is_near] = error[:, None] / abs(self._far)
+        return values, noise
 
 
 def _tail(end: float, angle: float) -> Array:

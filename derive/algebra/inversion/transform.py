@@ -22,7 +22,7 @@ _WHOLE_UP_TO = 32
 _NOISE = 4e-15  # of an interpolated term: the most that was seen against balls
 _DOUBT = 20  # a source may be so much noisier than it says; the most that was seen is 10
 _MOST_PANELS = 2000  # in one stretch of a table: a judgement, some seconds of work
-_CHUNK = 6_000  # frequencies at a time, which bounds the memory and suits the processor's cache
+_CHUNK = 3_000  # frequencies at a time, which bounds the memory and suits the processor's cache
 
 
 class Formulas:
@@ -71,12 +71,12 @@ class Line:
 
     def _at(self, frequencies: Array, phases: Array) -> tuple[Array, Array]:
         """The noise is what changes when each term is moved by its own error, in some direction."""
-        terms, moved = {}, dict[Expr, Array]()
+        terms: dict[Expr, Array] = {}
         for table in self._tables:
             for term, value, error in zip(table.source.terms, *table(frequencies, phases)):
-                terms[term], moved[term] = value, value + error * np.exp(2.4j * len(moved) ** 2)
-        s = self.abscissa + 1j * frequencies
-        (values,), (others,) = self.transform.of_terms(s, terms), self.transform.of_terms(s, moved)
+                terms[term] = np.concatenate([value, value + error * np.exp(2.4j * len(terms) ** 2)])
+        (both,) = self.transform.of_terms(np.tile(self.abscissa + 1j * frequencies, 2), terms)
+        values, others = np.split(both, 2)
         return values, abs(values - others) + 1e-15 * abs(values)
 
 
@@ -99,10 +99,12 @@ class _SourceOnLine:
         if len(far := np.flatnonzero(~is_near)):
             (parts, noise), s = self._parts(frequencies[far]), self._abscissa + 1j * phases[far]
             factors = {delay: np.exp(-delay * s) for delay in set(self._delays)}
+            rounding = {delay: _NOISE + 2e-16 * delay * abs(s.imag) for delay in factors}
+            sums, doubts = np.zeros((len(values), len(far)), complex), np.zeros((len(values), len(far)))
             for (term, _), delay, part, own in zip(self.source.layout, self._delays, parts.T, noise.T):
-                values[term, far] += (summand := part * factors[delay])
-                errors[term, far] += abs(summand) * (_NOISE + 2e-16 * delay * abs(s.imag))
-                errors[term, far] += own * math.exp(-delay * self._abscissa)
+                sums[term] += (summand := part * factors[delay])
+                doubts[term] += abs(summand) * rounding[delay] + own * math.exp(-delay * self._abscissa)
+            values[:, far], errors[:, far] = sums, doubts
         return values, errors
 
 
