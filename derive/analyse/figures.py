@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from derive import progress
 from derive.algebra.balls import MissingValues
+from derive.analyse.axes import read_axes
 from derive.analyse.plot import plot, rendered
 from derive.analyse.plot_layout import fitted
-from derive.analyse.sweep import read_axes
 from derive.model.dependence import names_in
 from derive.model.measures import bind
 from derive.model.model import Parameter, StateModel

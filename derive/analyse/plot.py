@@ -18,7 +18,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 
-from derive.analyse.sweep import Axis, Reload, in_doubles, sweep
+from derive.analyse.axes import Axis
+from derive.analyse.sweep import Reload, in_doubles, sweep
 from derive.emit.latex.symbols import name_latex, symbol_latex
 from derive.errors import InputError, ModelWarning, Place
 from derive.model.dependence import names_in, through_ties

@@ -1,26 +1,23 @@
 """Measures over a grid of values."""
 
-import csv
-import io
 import math
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import product, repeat
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from derive import progress
-from derive.algebra.balls import MissingValues, value_of
-from derive.algebra.expression import Expr, Number, Undefined, symbols_in
-from derive.bounds import enforce
-from derive.errors import DeriveError, InputError, Place, Refusal, located
-from derive.model.declarations import Declarations, short
+from derive.algebra.balls import MissingValues
+from derive.algebra.expression import Expr, Undefined
+from derive.analyse.axes import Axis, constant_named
+from derive.errors import DeriveError, InputError, Place, Refusal
+from derive.model.declarations import short
 from derive.model.formulas import plain
 from derive.model.measures import bind
-from derive.model.model import StateModel, spelling_in
+from derive.model.model import StateModel
 from derive.model.typos import doubt
-from derive.model.values import exact_number, is_shaping, read_value, settable_name, with_numbers
+from derive.model.values import with_numbers
 from derive.solving.evaluation import evaluate
 
 T = TypeVar("T")
@@ -28,101 +25,6 @@ Reload = Callable[[dict[str, int]], StateModel]  # the model with other constant
 
 _MANY_POINTS = 100  # from timings: fewer points of a small model take less time than importing NumPy
 _SEVERAL_POINTS = 12  # and fewer than these take less than recording the elimination
-_FORMS = "Write name=first:last:count, name=first:last:count:log or name=1,2,5."
-_ACTIVE = ("=", "+", "-", "@", "＝", "＋", "－", "＠")  # a spreadsheet reads a formula after these
-_NUMERIC = re.compile(r"[\d ./-]+")
-
-
-class Axis(NamedTuple):
-    name: str
-    values: tuple[Fraction, ...]
-    log: bool = False
-
-
-def read_axes(model: StateModel, specs: Mapping[str, object], place: Place | None = None) -> list[Axis]:
-    """Each spec is text as the command line takes it, or the values themselves."""
-    axes: list[Axis] = []
-    with located(place):
-        for written, spec in specs.items():
-            name = constant_named(model, written) or settable_name(model, written)
-            is_set = name in model.fixed and name not in model.defined
-            if is_set or any(axis.name == name for axis in axes):
-                raise InputError(f"{name} is swept, so it cannot have another value too")
-            axes.append(_axis(name, spec))
-            if model.is_discrete and name == "t" and isinstance(spec, str) and ":" in spec:
-                axes[-1] = _in_whole_steps(axes[-1])
-            if name in model.constants and any(value.denominator > 1 for value in axes[-1].values):
-                raise InputError(f"the constant {name} takes only whole numbers", mend=_FORMS)
-        _enforce_size(math.prod(len(axis.values) for axis in axes))
-    return axes
-
-
-def constant_named(model: StateModel, written: object) -> str | None:
-    """The declared spelling, if the model must be read again for each of its values."""
-    name = str(written)
-    return name if is_shaping(model, name) else spelling_in(model.constants, name)
-
-
-def read_range(text: str, place: Place | None = None) -> tuple[Fraction | float, Fraction | float]:
-    """LOW:HIGH, where an end may be left out or be inf."""
-    with located(place):
-        if len(ends := [end.strip() for end in text.split(":")]) != 2:
-            raise InputError(f"expected LOW:HIGH, not '{text}'")
-        low = -math.inf if ends[0] in ("", "-inf") else _number(ends[0])
-        return low, math.inf if ends[1] in ("", "inf") else _number(ends[1])
-
-
-def _axis(name: str, spec: object) -> Axis:
-    if not (isinstance(spec, str) and ":" in spec):
-        values = (
-            spec.split(",") if isinstance(spec, str) else list(spec) if isinstance(spec, Iterable) else []
-        )
-        if not values:
-            raise InputError(f"the sweep of {name} needs a list of values")
-        return Axis(name, tuple(map(_number, values)))
-    parts = [part.strip() for part in spec.split(":")]
-    log = parts[-1].lower() == "log"
-    if len(parts) != 3 + log:
-        raise InputError(f"'{spec}' is not a range", mend=_FORMS)
-    first, last, count = map(_number, parts[:3])
-    if count.denominator > 1 or count < 1 or (count == 1 and first != last):
-        cause = f"the third part of '{spec}' is the number of points, so a whole number, 2 or more"
-        raise InputError(cause, mend=_FORMS)
-    _enforce_size(count)
-    steps = int(count) - 1
-    if not log:
-        unit = first.denominator * last.denominator  # whole numbers are several times quicker than fractions
-        low, high = int(first * unit), int(last * unit)
-        inner = [Fraction(low * steps + (high - low) * k, unit * steps) for k in range(1, steps)]
-    elif min(first, last) > 1e-300 and max(first, last) < 1e300:
-        start, end = math.log10(first), math.log10(last)
-        inner = [Fraction(f"{10 ** (start + (end - start) * (k / steps)):.12g}") for k in range(1, steps)]
-    else:
-        raise InputError(f"a logarithmic range needs positive ends that fit a double, unlike '{spec}'")
-    return Axis(name, (first, *inner, last)[: int(count)], log)
-
-
-def _in_whole_steps(axis: Axis) -> Axis:
-    """The points inside a range go to the nearest steps. Its ends are the user's own, so they stay."""
-    inner = (Fraction(round(value)) for value in axis.values[1:-1])
-    return axis._replace(values=tuple(dict.fromkeys([axis.values[0], *inner, axis.values[-1]])))
-
-
-def _number(value: object) -> Fraction:
-    if isinstance(value, str) and not value.strip():
-        raise InputError("a value of the sweep is missing", mend=_FORMS)
-    if (exact := exact_number(value)) is None:
-        expr = read_value(value, Declarations(True), None)
-        if symbols_in(expr):
-            raise InputError(f"expected a number, not '{value}'")
-        exact = expr.value if isinstance(expr, Number) else Fraction(repr(float(value_of(expr))))
-    if abs(exact.numerator) // exact.denominator > 1e308:
-        raise InputError(f"the value '{value}' is too large for a double")
-    return exact
-
-
-def _enforce_size(points: int | Fraction) -> None:
-    enforce("operations", int(points), "the number of points in the sweep")
 
 
 def sweep(
@@ -210,19 +112,3 @@ def _tell(name: str, gaps: list[tuple[str, Refusal]], total: int, tell_undefined
 
 def in_doubles(model: StateModel, measures: Sequence[Expr]) -> list[float]:
     return [float(value) for value in evaluate(model, measures)]
-
-
-def csv_text(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A table that a spreadsheet leaves as it is.
-
-    A heading that it would run as a formula, or read as a number or a date, gets a leading apostrophe.
-    A fraction such as 9/19 gets a leading space, which keeps it from being a date and which programs skip.
-    """
-    lines = [" ".join(text.split()) for text in headings]
-    output = io.StringIO()
-    writer = csv.writer(output, lineterminator="\n")
-    writer.writerow(
-        [f"'{text}" if text.startswith(_ACTIVE) or _NUMERIC.fullmatch(text) else text for text in lines]
-    )
-    writer.writerows([f" {cell}" if "/" in str(cell) else cell for cell in row] for row in rows)
-    return output.getvalue()

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from derive.analyse import sweep as grids
+from derive.analyse.axes import read_axes
 from derive.api.arguments import MEASURE, OVER, Names, Values, chosen
 from derive.api.model import Model
 
@@ -27,7 +28,7 @@ def sweep(model: Model, measure: str, over: Mapping[Any, Any], values: Values = 
     import numpy as np
 
     model = model.with_values(values or {})
-    axes = grids.read_axes(model._model, over, OVER)
+    axes = read_axes(model._model, over, OVER)
     rows = grids.sweep(
         model._model, [measure], axes, grids.in_doubles, model._reload, MEASURE, from_double=float
     )
@@ -63,5 +64,5 @@ def plot(
     from derive.analyse.plot import plot
 
     model = model.with_values(values or {})
-    names, axes = chosen(model._model, measures), grids.read_axes(model._model, over, OVER)
+    names, axes = chosen(model._model, measures), read_axes(model._model, over, OVER)
     return plot(model._model, names, axes, title=title, log_y=log_y, reload=model._reload, place=MEASURE)

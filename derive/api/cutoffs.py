@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from derive.analyse.axes import read_range
 from derive.analyse.cutoff import cutoffs, in_parameters
-from derive.analyse.sweep import read_range
 from derive.api.arguments import MEASURE, VALUES, Values, at_one_size
 from derive.api.model import Model
 from derive.errors import Place

@@ -2,6 +2,8 @@
 
 from typing import Any, TypeVar
 
+from derive.errors import Refusal
+
 T = TypeVar("T")
 
 
@@ -27,12 +29,17 @@ class Results(dict[str, T]):
     def latex(self) -> str:
         """The formulas as `align*` blocks, which need only amsmath.
 
+        Raises:
+            Refusal: The results are not formulas or tables, as those of a simulation are not.
+
         >>> print(derive.loads(derive.starter()).solve_all(["sojourn(S2)"]).latex())
         \\begin{align*}
         \\text{sojourn(S2)} &= \\frac{1}{\\mu}
         \\end{align*}
         """
         results: list[Any] = list(self.values())
+        if not all(hasattr(result, "latex") for result in results):
+            raise Refusal("these results have no LaTeX form")
         return "\n".join(
             result.latex(display=True) if hasattr(result, "expr") else result.latex() for result in results
         )

@@ -19,7 +19,7 @@ from derive.model.model import StateModel
 from derive.solving.evaluation import evaluate, evaluate_exactly, fraction_text
 
 if TYPE_CHECKING:
-    from derive.analyse.sweep import Axis
+    from derive.analyse.axes import Axis
     from derive.emit.latex.document.numerical import Sweep
 
 _SHOWN_DIGITS = 12
@@ -120,7 +120,7 @@ class Table:
 
     def __repr__(self) -> str:
         if self._is_grid:
-            from derive.analyse.sweep import csv_text
+            from derive.analyse.spreadsheet import csv_text
 
             return csv_text(self._headings, ([cell.value for cell in row] for row in self._rows))[:-1]
         return "\n".join(
@@ -160,7 +160,8 @@ def tabulate(
     compute = partial(_cells, exact=exact, digits=digits)
     if not over:
         return Table(own, [], names, [compute(own, [bind(own, name, MEASURE) for name in names])])
-    from derive.analyse.sweep import read_axes, sweep
+    from derive.analyse.axes import read_axes
+    from derive.analyse.sweep import sweep
 
     axes = read_axes(own, over, OVER)
     from_double = _double_cell if digits is None and not exact else None

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import product
 from typing import Any, TypeVar
 
-from derive.analyse.whole_numbers import read_whole_numbers
+from derive.analyse.axes import read_whole_numbers
 from derive.api.arguments import VALUES, Values
 from derive.api.model import Model
 from derive.errors import DeriveError, InputError, Place, did_you_mean

@@ -15,7 +15,7 @@ from derive.sizes.domain import Domain
 from derive.sizes.formula import Formula, finished
 from derive.sizes.levels import Levels
 from derive.sizes.product_form import ProductForm, passage
-from derive.sizes.reading import Rules, as_condition, as_number, only_if, translated
+from derive.sizes.reading import LOGIC, Rules, as_condition, as_number, only_if, translated
 from derive.sizes.recurrence import Recurrence
 from derive.sizes.regions import Region
 from derive.sizes.space import Space
@@ -125,9 +125,8 @@ class _Deriver:
         return self.rules.in_state(node)
 
     def _set(self, node: Node) -> Any:
-        if isinstance(node, Operation) and node.operator in ("and", "or", "not"):
-            join = {"and": sympy.And, "or": sympy.Or, "not": sympy.Not}[node.operator]
-            return join(*map(self._set, node.operands))
+        if isinstance(node, Operation) and node.operator in LOGIC:
+            return LOGIC[node.operator](*map(self._set, node.operands))
         if (value := self._in_state(node)).is_Number:
             raise Refusal("a state's number has a meaning only at a fixed size")
         return as_condition(value)
@@ -143,9 +142,8 @@ class _Deriver:
         rules = self.rules.rules
         if isinstance(event, Operation):
             source, target = map(self._set, event.operands)
-            return (
-                sum(only_if(r.when & source & target.xreplace(r.after), r.rate) for r in rules) + sympy.S.Zero
-            )
+            crossing = (only_if(r.when & source & target.xreplace(r.after), r.rate) for r in rules)
+            return sympy.Add(*crossing)
         text = getattr(event, "text", "")
         name = text if text in self.model.events else spelling_in(self.model.events, text)
         return sympy.Add(*(only_if(rule.when, rule.rate) for rule in rules if rule.event == name))

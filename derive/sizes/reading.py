@@ -18,7 +18,7 @@ from derive.syntax.plain import no_keywords, parse
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source
 
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
-_LOGIC = {"and": sympy.And, "or": sympy.Or, "not": sympy.Not}
+LOGIC = {"and": sympy.And, "or": sympy.Or, "not": sympy.Not}
 _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": sympy.Add,
     "*": sympy.Mul,
@@ -154,11 +154,11 @@ def translated(node: Node, leaf: Callable[[Node], Any]) -> Any:
     name, operands = (
         (node.function, node.arguments) if isinstance(node, Call) else (node.operator, node.operands)
     )
-    if name not in (*_LOGIC, *_COMPARISONS, *_ARITHMETIC):
+    if name not in (*LOGIC, *_COMPARISONS, *_ARITHMETIC):
         raise Refusal(f"'{name}' is known only at a fixed size")
     values = [translated(operand, leaf) for operand in operands]
-    if name in _LOGIC:
-        return _LOGIC[name](*map(as_condition, values))
+    if name in LOGIC:
+        return LOGIC[name](*map(as_condition, values))
     values = list(map(as_number, values))
     return sympy.Rel(*values, name) if name in _COMPARISONS else _ARITHMETIC[name](*values)
 

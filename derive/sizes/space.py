@@ -37,6 +37,13 @@ class Move(NamedTuple):
     stops: bool
 
 
+class _Fault(NamedTuple):
+    """A region in which a rule gives no such move."""
+
+    region: Region
+    why: str
+
+
 class Space:
     """The states before `stop` holds. With `all_levels`, no variable is a phase."""
 
@@ -146,8 +153,8 @@ class Space:
         pending = [self.first]
         while pending:
             phase = pending.pop()
-            for move, _ in self._moves_in(phase, usual.within(*kept[phase])):
-                if move is None or move.stops:
+            for move in self._moves_in(phase, usual.within(*kept[phase])):
+                if isinstance(move, _Fault) or move.stops:
                     continue
                 before = kept.get(move.phase)
                 bounds = self._candidates(move.phase) if before is None else before
@@ -174,17 +181,16 @@ class Space:
     def _holding(self, bounds: Iterable[Bound], region: Region, levels: Sequence[Any]) -> Iterator[Bound]:
         return (bound for bound in bounds if region.implies(self._after(bound, levels)))
 
-    def _moves_in(self, phase: Phase, region: Region) -> Iterator[tuple[Move | None, tuple[Region, str]]]:
-        """Each move; or None where a rule is at fault, with the region and the reason."""
+    def _moves_in(self, phase: Phase, region: Region) -> Iterator[Move | _Fault]:
         region = region.within(*self._range_bounds(phase))
         for rule in self.rules.rules:
             when, rate = self.at(phase, rule.when & ~self.stop), self.at(phase, rule.rate)
             after = {x: self.at(phase, new) for x, new in rule.after.items()}
             for case, effect in region.cases(partial(self._effect, when, rate, after)):
                 if isinstance(effect, str):
-                    yield None, (case, f"{rule.name} {effect}")
+                    yield _Fault(case, f"{rule.name} {effect}")
                 elif effect:
-                    yield Move(rule, case, *effect), (case, "")
+                    yield Move(rule, case, *effect)
 
     def _effect(
         self, when: Any, rate: Any, after: dict[Any, Any], case: Region
@@ -220,9 +226,9 @@ class Space:
         arrives(Region(), self.first, self.start)
         self._moves: dict[Phase, list[Move]] = {phase: [] for phase in self.phases}
         for phase, moves in self._moves.items():
-            for move, fault in self._moves_in(phase, self.region(phase)):
-                if move is None:
-                    self.domain.exclude(*fault)
+            for move in self._moves_in(phase, self.region(phase)):
+                if isinstance(move, _Fault):
+                    self.domain.exclude(*move)
                     continue
                 moves.append(move)
                 if not move.stops:

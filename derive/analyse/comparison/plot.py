@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from derive.analyse.axes import read_axes
 from derive.analyse.plot import check_curves, curves_of, drawn
-from derive.analyse.sweep import Reload, in_doubles, read_axes
+from derive.analyse.sweep import Reload, in_doubles
 from derive.errors import InputError, Place
 from derive.model.measures import bind
 from derive.model.model import StateModel, spelling_in

@@ -10,11 +10,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from derive.algebra.expression import Expr
+from derive.analyse.axes import constant_named, read_range, read_whole_numbers
 from derive.analyse.equation import RANGES
 from derive.analyse.ordering import Reading
 from derive.analyse.rates import unsigned_rates
-from derive.analyse.sweep import constant_named, read_range
-from derive.analyse.whole_numbers import read_whole_numbers
 from derive.errors import InputError, Place, located
 from derive.model.dependence import through_ties
 from derive.model.measures import bind
