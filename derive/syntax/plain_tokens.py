@@ -33,6 +33,9 @@ _KINDS = {  # the first that fits is taken
 _TOKEN = re.compile(
     r"[\s\u200b]*+(?:" + "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()) + ")"
 )
+_BEFORE_BRACKET = re.compile(
+    rf"{_KINDS['number']}|({_KINDS['name']})(?=[\s\u200b]*+([(\[])(?:\s*+([\w.]++)\s*+[)\]])?|)"
+)
 WORDS = frozenset({"and", "or", "not"})
 _STRAY = {
     "?": "A Greek letter may have been lost when the file was saved. Save it as UTF-8, or spell the letter.",
@@ -65,6 +68,11 @@ def tokens_of(text: str, source: Source) -> list[Token]:
         if brackets > deepest or signs > deepest:
             raise exceeded("nesting", "the nesting of brackets and signs")
     return tokens
+
+
+def names_before_brackets(text: str) -> set[tuple[str, str]]:
+    """Each name that may be a function, with its argument if that is one word."""
+    return {(name, argument) for name, bracket, argument in _BEFORE_BRACKET.findall(text) if bracket}
 
 
 def settle_names(tokens: list[Token], source: Source, functions: Container[str]) -> None:

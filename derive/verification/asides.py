@@ -4,7 +4,7 @@ Their names may have another meaning in the paper, so a failure leaves the verdi
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 
 from derive.algebra.expression import Add, Div, Expr, Mul, Number, Symbol, content_of, meaning_of, walk
@@ -12,10 +12,8 @@ from derive.errors import DeriveError, listing
 from derive.model.queries import LongRun, Sojourn, Step
 from derive.syntax.names import GREEK
 from derive.verification.definitions import Definition
+from derive.verification.judge import Judge
 from derive.verification.links import Link
-from derive.verification.reading import Reading
-
-Judge = Callable[[Link], str]  # gives the verdict
 
 # Other capitals, and p, q or m with a subscript, name quantities of the system.
 _LETTER = re.compile(rf"(?![pqm]_?[0-9])([a-zCK]|{'|'.join(filter(str.islower, GREEK.values()))})(_?[0-9])?")
@@ -24,7 +22,8 @@ _LETTER = re.compile(rf"(?![pqm]_?[0-9])([a-zCK]|{'|'.join(filter(str.islower, G
 class Asides:
     """For a text whose links all hold."""
 
-    def __init__(self, reading: Reading, judge: Judge) -> None:
+    def __init__(self, judge: Judge) -> None:
+        reading = judge.reading
         self._reading, self._judge = reading, judge
         self._definitions, self._conventions = reading.definitions, reading.names.conventions
         self.links: list[Link] = []  # the unused definitions that hold as statements about the system
@@ -54,7 +53,7 @@ class Asides:
         name, value = str(definition.head), self._definitions.value(definition.head.full)
         assert value
         links = [self._link(usual, value, definition) for usual in self._conventions.readings(name)]
-        if right := next((link for link in links if self._judge(link) == "equal"), None):
+        if right := next((link for link in links if self._judge.holds(link)), None):
             self.links.append(right)
         elif links:
             self._unconfirmed.append(name)
@@ -74,14 +73,14 @@ class Asides:
         That is no fault if the text has its own notation, and then the claim fails with the model's values.
         """
         used = dict(self._used())
-        wrong = [name for name, link in used.items() if self._judge(link) == "different"]
+        wrong = [name for name, link in used.items() if self._judge.outcome(link) == "different"]
         if not wrong or self._are_weights(list(used.values())):
             return []
         with (
             suppress(DeriveError),
             self._definitions.supposing({name: link.reference for name, link in used.items()}),
         ):
-            if all(self._judge(link) == "equal" for link in self._reading.claims()):
+            if all(self._judge.holds(link) for link in self._reading.claims()):
                 return wrong
         return []
 
@@ -103,7 +102,7 @@ class Asides:
         crossed = (
             Link(first.reference * link.claimed, first.claimed * link.reference, link.part) for link in others
         )
-        return all(self._judge(link) == "equal" for link in crossed)
+        return all(self._judge.holds(link) for link in crossed)
 
     def _link(self, usual: Expr, value: Expr, definition: Definition) -> Link:
         is_approximate = any(link.is_approximate for link in self._reading.links)

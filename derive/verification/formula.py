@@ -1,34 +1,24 @@
 """Reads one formula and judges it against the derived one."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 
 from derive.algebra.expression import (
-    ONE,
-    ZERO,
     Expr,
-    Number,
     content_of,
-    replace as swapped,
-    symbols_in,
     walk,
 )
-from derive.errors import DeriveError, listing
-from derive.model.dependence import names_in
+from derive.errors import listing
 from derive.model.measures import bind
 from derive.model.model import StateModel
-from derive.model.queries import Step, queries_in
-from derive.model.values import with_defaults
+from derive.model.queries import Step
 from derive.syntax.tree import Source
-from derive.verification.approximation import judge_approximation
 from derive.verification.asides import Asides
 from derive.verification.correction import corrected_form, written_out
-from derive.verification.decimals import holds_as_rounded
 from derive.verification.decision import Comparison
 from derive.verification.definitions import Definitions
 from derive.verification.diagnosis import diagnose
-from derive.verification.integrals import refuse_densities
+from derive.verification.judge import Judge
 from derive.verification.links import Link, as_read
 from derive.verification.parts import Part
 from derive.verification.reading import Reading, read
@@ -84,25 +74,20 @@ def verify_reading(reading: Reading, derived: Expr, id: str, example: StateModel
     """The worst of the verdicts on the text's links. `reading` must have been made for `derived`."""
     if reading.definitions.absent:
         raise reading.definitions.absent[0]
-
-    def judge(link: Link) -> str:
-        with suppress(DeriveError):
-            return _of_link(reading, link, derived)[0].verdict
-        return "undecided"
-
+    judge = Judge(reading, derived, example)
     verdicts = []
     for link in reading.links:
-        verdict, comparison = _of_link(reading, link, derived)
+        verdict, comparison = judge.verdict(link)
         verdict = replace(verdict, id=id, read_as=as_read([link], reading.names))
         other = link.other_reference and replace(link, reference=link.other_reference)
         if verdict.verdict == "equal" and link.is_mislabelled and link.doubt and other:
-            if _of_link(reading, other, derived)[0].verdict != "equal":
+            if not judge.holds(other):
                 raise link.doubt
         elif verdict.verdict == "different":
-            if link.doubt and (not other or _of_link(reading, other, derived)[0].verdict == "equal"):
+            if link.doubt and (not other or judge.holds(other)):
                 raise link.doubt
-            _raise_doubts(reading, derived)
-            if doubt := second_reading(reading, link, lambda one: judge(one) == "equal"):
+            _raise_doubts(judge)
+            if doubt := second_reading(reading, link, judge.holds):
                 raise doubt
             if reading.model.is_discrete and has_steps(link.claimed, link.reference):
                 return Verdict(id, "undecided", "none", TWO_READINGS_OF_STEPS, read_as=verdict.read_as)
@@ -115,11 +100,11 @@ def verify_reading(reading: Reading, derived: Expr, id: str, example: StateModel
     worst = max(verdicts, key=lambda verdict: _METHODS.index(verdict.method))
     if worst.verdict != "equal":
         return worst
-    asides = Asides(reading, judge)
+    asides = Asides(judge)
     read_as = as_read([*reading.links, *asides.links], reading.names)
     if reason := asides.doubt():
         return Verdict(id, "undecided", "none", reason, read_as=read_as)
-    verdicts += (_of_link(reading, link, derived)[0] for link in asides.links)
+    verdicts += (judge.verdict(link)[0] for link in asides.links)
     worst = max(verdicts, key=lambda verdict: _METHODS.index(verdict.method))
     return replace(worst, id=id, reason=_reason(verdicts, worst) + _notes(reading, asides), read_as=read_as)
 
@@ -144,69 +129,11 @@ def has_steps(*sides: Expr) -> bool:
     return any(isinstance(content_of(part), Step) for part in walk(sides))
 
 
-def _raise_doubts(reading: Reading, derived: Expr) -> None:
+def _raise_doubts(judge: Judge) -> None:
     """A claim is not called wrong while another statement may be an assumption that it rests on."""
-    for link in reading.links[1:]:
-        if (
-            link.doubt
-            and not (link.other_reference or link.is_aside)
-            and _of_link(reading, link, derived)[0].verdict == "different"
-        ):
+    for link in judge.reading.links[1:]:
+        if link.doubt and not (link.other_reference or link.is_aside) and judge.outcome(link) == "different":
             raise link.doubt
-
-
-def _of_link(reading: Reading, link: Link, derived: Expr) -> tuple[Verdict, Comparison]:
-    """Numbers in place of parameters, as `solve --digits` prints them, are meant for some values."""
-    model, claimed = reading.model, link.claimed
-    verdict, comparison = _of_link_in(model, reading, link, derived)
-    if verdict.verdict == "equal" or queries_in(claimed):
-        return verdict, comparison
-    used = symbols_in(claimed)
-    printed = filter(reading.definitions.decimals.is_decimal, walk([claimed]))
-    has_decimals = any(link.is_approximate or "." in str(number) for number in printed)
-    is_number = not used and reading.definitions.decimals.exact(claimed) not in (ZERO, ONE)
-    is_result = is_number and (has_decimals or link.part in reading.numeric_ends)
-    lacking = (names_in(model, comparison.derived) & model.parameters.keys()) - model.fixed.keys() - used
-    defaults = with_defaults(model).fixed
-    values = {name: defaults[name] for name in lacking if name in defaults}
-    if is_result and lacking - values.keys():
-        reason = (
-            f"A number holds only at some values. Give {listing(sorted(lacking - values.keys()))} with --set."
-        )
-        return Verdict(verdict.id, "undecided", "none", reason), comparison
-    is_in_numbers = used.isdisjoint(defaults.keys() - model.fixed.keys())
-    if not values or not (has_decimals or is_in_numbers):
-        return verdict, comparison
-    at_defaults, numeric = _of_link_in(
-        replace(model, fixed={**model.fixed, **values}), reading, link, derived
-    )
-    if is_result or (has_decimals and is_in_numbers):
-        reason = f"Judged at the model's default values. {at_defaults.reason}"
-        return replace(at_defaults, reason=reason), numeric
-    if at_defaults.verdict == "equal":  # it may have lost a parameter whose default is 1
-        reason = "It holds at the model's default values, but not at others. If those are meant, give --set."
-        return Verdict(verdict.id, "undecided", "none", reason), comparison
-    return verdict, comparison
-
-
-def _of_link_in(model: StateModel, reading: Reading, link: Link, derived: Expr) -> tuple[Verdict, Comparison]:
-    """Exactly if possible, else as rounded, else as an approximation if the text says that it is one."""
-    decimals, conditions = reading.definitions.decimals, reading.conditions
-    sides = [swapped(side, {reading.names.asked: derived}) for side in (link.claimed, link.reference)]
-    claimed, reference = map(decimals.exact, sides)
-    refuse_densities(model, claimed, reference)
-    comparison = Comparison(model, claimed, reference, conditions.positive)
-    verdict = comparison.verdict("")
-    if verdict.verdict == "equal":
-        return verdict, comparison
-    errors = decimals.errors(*sides, any_digits=link.is_approximate)
-    if errors and holds_as_rounded(model, sides[0], sides[1], errors):
-        return Verdict("", "equal", "rounded", "They agree as far as the decimals are printed."), comparison
-    is_exact_text = not any(other.is_approximate for other in reading.links)
-    may_approximate = link.is_approximate or (is_exact_text and conditions.small and link is reading.links[0])
-    if may_approximate and (conditions.small or comparison.points.free or not isinstance(claimed, Number)):
-        return judge_approximation(model, claimed, reference, conditions.small), comparison
-    return verdict, comparison
 
 
 def _of_wrong_link(

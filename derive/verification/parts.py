@@ -15,6 +15,7 @@ from derive.syntax.latex_lexemes import RAISED, Lexeme
 from derive.syntax.latex_symbols import flat, is_symbolic
 from derive.syntax.names import GREEK, spelled
 from derive.syntax.plain import parse
+from derive.syntax.plain_tokens import names_before_brackets
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, children
 from derive.verification.names import Names
 
@@ -22,7 +23,6 @@ _LONGEST_NAME = 60  # lexemes
 _HEAD = re.compile(r"([^\W\d][^()\[\]^]*(?:\^\([\d,]+\)|\^[A-Za-z]+)?) ?(?:[(\[]([\w.,]+)[)\]])?")
 _PLAIN_HEAD = re.compile(r"\w+(\.[0-9]+|\^\([0-9,]+\))?( ?[(\[][\w.,∞ ]+[)\]])?")
 _NO_LETTER = re.compile(f"[{RAISED}¼-¾⅐-⅞]")  # though Python counts them as such
-_CALLED = re.compile(r"(\w+) ?[(\[](?:([\w.]+)[)\]])?")
 # What plain text would take for arithmetic: p11.2, p_11^(2), Maple's lambda[1], MATLAB's lambda(1).
 _MARKED = re.compile(
     r"(?<![^\W\d])([^\W\d]\w*+)(\.[0-9]+|\^\([0-9,]+\)|\[[0-9, ]+\]|\[[A-Za-z]+\]|\([0-9]+\))"
@@ -150,8 +150,9 @@ class Part:
         if self.is_latex:
             return parse_latex(self.lexemes, self.source, self.names)
         text, names = self.own_source.text, self.names
-        called = set(_CALLED.findall(text))
-        functions = {name for name, argument in called if names.applies(spelled(name), argument)}
+        functions = {
+            name for name, argument in names_before_brackets(text) if names.applies(spelled(name), argument)
+        }
         return parse(self.own_source, functions, symbols=self._marked_names(text))
 
     def _marked_names(self, text: str) -> Iterator[tuple[Node, int]]:

@@ -45,6 +45,12 @@ def test_the_verdict_shows_the_statement_that_fails():
     assert pickle.loads(pickle.dumps(verdict)) == verdict
 
 
+@pytest.mark.parametrize(("call", "factor"), [("2D(λ)", "2"), ("λ²D(λ)", "s^2"), ("1e0D  ( λ )", "1")])
+def test_a_function_is_one_whatever_stands_before_it(call, factor):
+    text = f"{call}, D(s) = (2 - lst(g, s))/({factor}*s*(1 - lst(g, s)))"
+    assert judged("standby MTSF", text).verdict == "equal"
+
+
 def test_a_parameter_called_d_is_no_differential():
     model = derive.loads(
         "{parameters: [d], states: {S0: up, S1: []}, initial: S0, transitions: [S0 -> S1: d]}"

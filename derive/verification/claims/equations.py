@@ -12,11 +12,13 @@ from derive.algebra.expression import (
     Expr,
     Mul,
     Named,
+    add,
     content_of,
     holds_one_of,
     leaf,
     meaning_of,
     mul,
+    replace as swapped,
     symbol,
     symbols_in,
     without_names,
@@ -84,8 +86,32 @@ def check_equation(claim: Claim, context: Context) -> Checked:
             checked = _check_sides(claim, context, sides)
             if checked.verdict.verdict == "different" and context.model.is_discrete and has_steps(*values):
                 checked = Checked(Verdict(claim.id, "undecided", "none", TWO_READINGS_OF_STEPS))
+            elif checked.verdict.verdict == "different" and _holds_by_any_route(context.model, values):
+                reason = "It holds if a p_ij with no superscript also counts the routes through other states."
+                checked = Checked(Verdict(claim.id, "undecided", "none", reason))
             found.append(checked.read_as(statement))
     return together(found, claim.id)
+
+
+def _holds_by_any_route(model: StateModel, sides: list[Expr]) -> bool:
+    """Who lists only the regenerative states writes p_11 for the step that derive calls p_11^(2)."""
+    direct = {(edge.source, edge.target) for edge in model.transitions} if model.clocks else set()
+    steps = (query for query in queries_in(*sides) if isinstance(query, Step) and not query.via)
+    if not direct or not (absent := [one for one in steps if (one.source, one.target) not in direct]):
+        return False
+    routes = [route.step for one in Kernel(model).departures().values() for route in one.routes]
+    totals = {
+        leaf(one): add(
+            *(
+                leaf(replace(step, timed=one.timed))
+                for step in routes
+                if (step.source, step.target) == (one.source, one.target)
+            )
+        )
+        for one in absent
+    }
+    first, *others = (swapped(side, totals) for side in sides)
+    return all(_is_equal(model, first, other) for other in others)
 
 
 def _check_function(claim: Claim, model: StateModel, left: Expr, right: Expr) -> Checked:

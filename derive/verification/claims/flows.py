@@ -8,17 +8,29 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
-from derive.algebra.expression import ONE, ZERO, Expr, add, holds_one_of, replace as swapped, symbol
+from derive.algebra.balls import MissingValues
+from derive.algebra.expression import (
+    ONE,
+    ZERO,
+    Expr,
+    Number,
+    add,
+    holds_one_of,
+    replace as swapped,
+    symbol,
+    symbols_in,
+)
 from derive.algebra.polynomials import normal
 from derive.algebra.text import to_text
 from derive.emit.latex.symbols import name_latex
 from derive.errors import Refusal
+from derive.model.dependence import in_dynamics
 from derive.model.rates import general_clocks
+from derive.model.values import with_defaults
 from derive.syntax.latex import name_of
 from derive.syntax.names import key
 from derive.syntax.pasted import respelled
 from derive.syntax.tree import Source
-from derive.verification.claims.absorption import with_or_without_absorption
 from derive.verification.claims.checked import Checked, together
 from derive.verification.claims.context import Context, chance, share, transformed_chance
 from derive.verification.claims.equations import require_a_measure
@@ -33,9 +45,10 @@ from derive.verification.claims.linear import (
     unknown,
     with_equation,
 )
+from derive.verification.claims.other_chains import in_the_chain_meant
 from derive.verification.claims.shifts import LATER, STEP, STEP_NAMES, as_step_shrinks, with_later
 from derive.verification.claims.systems import system_of
-from derive.verification.formula import compare
+from derive.verification.formula import compare, has_steps
 from derive.verification.verdict import Finding, Verdict
 
 Form = dict[int, Expr]  # the factor of each state's probability
@@ -196,9 +209,8 @@ class _Flows:
 
 
 def check_flows(claim: Claim, context: Context) -> Checked:
-    if claim.kind == "balance":
-        return _check_flows(claim, context)
-    return with_or_without_absorption(claim, context, partial(_check_flows, claim))
+    is_system = claim.source.text.count("=") > 1
+    return in_the_chain_meant(claim, context, partial(_check_flows, claim), is_system)
 
 
 def _check_flows(claim: Claim, context: Context) -> Checked:
@@ -223,12 +235,42 @@ def _check_link(claim: Claim, flows: _Flows, left: Expr, right: Expr) -> Checked
         return Checked(Verdict(claim.id, "equal", "exact", reason))
     verdict = compare(context.model, flows.meaning(right), flows.meaning(left), claim.id, explain=False)
     if verdict.verdict == "different":
+        if other := _in_numbers(claim, flows, left, right) or _of_embedded_chain(claim, flows, left, right):
+            return Checked(other)
         verdict = replace(verdict, reason="The right side, as the claim, differs from the left side.")
     if verdict.verdict == "equal" or not nearest:
         return Checked(verdict)
     state, have, wrong = nearest
     findings = tuple(flows.finding(state, term, have) for term in wrong)
     return with_equation(replace(verdict, findings=findings), *flows.corrected(state), context.model)
+
+
+def _in_numbers(claim: Claim, flows: _Flows, left: Expr, right: Expr) -> Verdict | None:
+    """An equation with decimals and no parameter is meant for the paper's values, or the defaults."""
+    model = flows.model
+    if not re.search(r"\.[0-9]", claim.source.text) or symbols_in(left, right) & model.parameters.keys():
+        return None
+    if any(isinstance(side, Number) and side not in (ZERO, ONE) for side in (left, right)):
+        raise Refusal("this is a probability's value", mend="Give it as a `number`, with its `measure`.")
+    at_values = with_defaults(flows.context.example)
+    if lacking := in_dynamics(at_values) - at_values.fixed.keys():
+        raise MissingValues(tuple(sorted(lacking)), ())
+    verdict = compare(at_values, flows.meaning(right), flows.meaning(left), claim.id, explain=False)
+    return replace(verdict, reason=f"Judged at the parameters' values. {verdict.reason}")
+
+
+def _of_embedded_chain(claim: Claim, flows: _Flows, left: Expr, right: Expr) -> Verdict | None:
+    """Its probabilities count steps, and so are in proportion to the rates at which the states are left."""
+    model, inflows = flows.model, flows.inflows
+    if flows.in_time or model.is_discrete:
+        return None
+    if not has_steps(left, right):
+        steps = {one: -inflows.get(k, {}).get(k, ZERO) * share(k) for one, k in flows.chances.items()}
+        sides = (swapped(side, steps) for side in (right, left))
+        if not inflows or compare(model, next(sides), next(sides), explain=False).verdict != "equal":
+            return None
+    reason = "It fails for the shares of time, but may be meant for the embedded chain, which counts steps."
+    return Verdict(claim.id, "undecided", "none", reason)
 
 
 def _with_primes(text: str) -> str:

@@ -18,7 +18,6 @@ from derive.model.model import StateModel
 from derive.model.values import with_defaults
 from derive.syntax.tables import Cell, Table, heading
 from derive.syntax.tree import Source
-from derive.verification.claims.absorption import with_or_without_absorption
 from derive.verification.claims.checked import Checked, decisive, together
 from derive.verification.claims.context import Context
 from derive.verification.claims.file import Claim
@@ -34,6 +33,8 @@ from derive.verification.claims.linear import (
     unknown,
 )
 from derive.verification.claims.matrices import Matrix, matrices_in
+from derive.verification.claims.matrix_kin import kin_of
+from derive.verification.claims.other_chains import in_the_chain_meant
 from derive.verification.claims.tables import table_of
 from derive.verification.verdict import Finding, Verdict
 
@@ -114,7 +115,7 @@ def check_generator(claim: Claim, context: Context) -> Checked:
     def checked(context: Context) -> Checked:
         return together([_check_matrix(claim, context, one) for one in matrices], claim.id)
 
-    return with_or_without_absorption(claim, context, checked)
+    return in_the_chain_meant(claim, context, checked, is_system=True)
 
 
 def _check_matrix(claim: Claim, context: Context, matrix: Matrix) -> Checked:
@@ -136,19 +137,26 @@ def _check_matrix(claim: Claim, context: Context, matrix: Matrix) -> Checked:
         (i, j): rate for i, row in zip(states, matrix) for j, rate in zip(states, row) if rate is not ZERO
     }
     readings = {"rows": by_rows, "columns": {(j, i): rate for (i, j), rate in by_rows.items()}}
-
-    def misses(way: str, letter: str) -> int:
-        have, due = readings[way], dues[letter]
-        return sum(not is_same(model, have.get(ends, ZERO), due.get(ends, ZERO)) for ends in {*have, *due})
-
-    way, letter = min(product(readings, dues), key=lambda pair: misses(*pair))
+    way, letter = min(
+        product(readings, dues), key=lambda pair: _misses(model, readings[pair[0]], dues[pair[1]])
+    )
     rows = "; ".join(", ".join(as_read(rate, model) for rate in row) for row in matrix)
     statement = f"{letter} = [{rows}] over {', '.join(model.states[state] for state in states)}"
     how = f", with the sources in the {way}"
     found = _compared(claim, model, readings[way], dues[letter], how)
     if found.verdict.verdict == "different" and _is_rounded(claim, model, readings[way], dues[letter]):
         found = Checked(Verdict(claim.id, "equal", "rounded", f"Every rate is the model's, rounded{how}."))
+    is_called_q = not claim.item.is_list and re.search(r"(?<![A-Za-z])Q\b", claim.source.text)
+    if found.verdict.verdict == "different" and not (model.is_discrete or is_called_q):
+        for name, due in kin_of(dues["Q"], states):
+            if any(not _misses(model, have, due) for have in readings.values()):
+                reason = f"It is not the generator Q, but {name}."
+                found = Checked(Verdict(claim.id, "undecided", "none", reason))
     return found.read_as(statement)
+
+
+def _misses(model: StateModel, have: Rates, due: Rates) -> int:
+    return sum(not is_same(model, have.get(ends, ZERO), due.get(ends, ZERO)) for ends in {*have, *due})
 
 
 def _is_rounded(claim: Claim, model: StateModel, claimed: Rates, due: Rates) -> bool:

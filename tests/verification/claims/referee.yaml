@@ -227,3 +227,29 @@
 - {right: equal, measure: MTSF, parts: {N: 3\lambda + \mu}, formula: 'MTSF = N/(2\lambda^2), N = \mu + 3\lambda'}
 - {right: refused, says: defined twice, measure: MTSF, parts: {N: 3\lambda + \mu}, formula: 'MTSF = N/(2\lambda^2), N = \mu'}
 - {right: refused, says: defined twice, measure: MTSF, parts: {N: \mu}, formula: 'MTSF = N/(2\lambda^2), N = 3\lambda + \mu'}
+
+# Numbers for parameters
+- {right: equal, values: {lambda: 0.01, mu: 0.25}, balance: 0.02P_0 = 0.25P_1}
+- {right: different, values: {lambda: 0.01, mu: 0.25}, balance: 0.01P_0 = 0.25P_1}
+- {right: undecided, says: no value for lambda, balance: 0.02P_0 = 0.25P_1}
+- {right: undecided, says: as a `number`, values: {lambda: 0.01}, balance: P_0 = 0.98}
+- {right: equal, values: {lambda: 0.01, mu: 0.5}, kolmogorov: "P_0'(t) = -0.02P_0(t) + 0.5P_1(t)"}
+- {right: equal, values: {lambda: 0.01, mu: 0.25}, measure: MTSF, formula: MTSF = (3λ + μ)/(2λ²) = 1400}
+- {right: different, values: {lambda: 0.01, mu: 0.25}, measure: MTSF, formula: MTSF = (3λ + μ)/(2λ²) = 2650}
+
+# Right for a related chain or matrix
+- {right: undecided, says: embedded chain, balance: '\pi_0 = p_{10}\pi_1'}
+- {right: undecided, says: embedded chain, balance: '\pi_0 = \frac{\mu}{\lambda + \mu}\pi_1'}
+- {right: undecided, says: reverse order, balance: '2\lambda P_2 = \mu P_1, \lambda P_1 = \mu P_0'}
+- {right: different, balance: '\lambda P_1 = \mu P_0'}
+- {right: undecided, says: no down state is left, kolmogorov: "P_1' = 2λP_0 - (λ + μ)P_1, P_2' = λP_1"}
+- {right: different, kolmogorov: "P_1' = 2λP_0 - (λ + μ)P_1"}
+- {right: undecided, says: no down state is left, generator: 'Q = [-2λ 2λ 0; μ -λ-μ λ; 0 0 0]'}
+- {right: undecided, says: reverse order, generator: 'Q = [-μ μ 0; λ -λ-μ μ; 0 2λ -2λ]'}
+- {right: undecided, says: I + Q, generator: 'P = [1-2λ 2λ 0; μ 1-λ-μ λ; 0 μ 1-μ]'}
+- {right: undecided, says: embedded, generator: 'P = [0 1 0; μ/(λ+μ) 0 λ/(λ+μ); 0 1 0]'}
+- {right: undecided, says: sI - Q, generator: 'A = [s+2λ -μ 0; -2λ s+λ+μ -μ; 0 -λ s+μ]'}
+- {right: undecided, says: normalising, generator: 'A = [-2λ μ 0; 2λ -λ-μ μ; 1 1 1]'}
+- {right: different, generator: 'P = [1-2λ 2λ 0; μ 1-λ-μ λ; 0 μ 1-λ]'}
+- {right: undecided, says: other states, model: standby, equation: 'p_{10} + p_{11} = 1'}
+- {right: different, model: standby, equation: 'p_{10} - p_{11} = 1'}
