@@ -1,10 +1,11 @@
 """Primes, and linear equations in whole numbers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import count, islice
+from typing import Any
 
-from flint import fmpz, fmpz_mat
+from flint import fmpz, fmpz_mat, fmpz_mod_ctx
 
 
 def primes_from(start: int, how_many: int) -> list[int]:
@@ -17,6 +18,24 @@ def primes_below(end: int) -> Iterator[int]:
 
 def largest_prime_factor(value: int) -> int:
     return max(int(prime) for prime, _ in fmpz(value).factor())
+
+
+def residues_modulo(prime: int) -> Callable[[int], Any]:
+    """Turns a whole number into one that is added, multiplied and divided modulo the prime."""
+    return fmpz_mod_ctx(prime)
+
+
+def shortest_fraction(residue: int, modulus: int) -> Fraction:
+    """The fraction with this residue, if it has one whose two parts are below the root of half the modulus.
+
+    Euclid's algorithm, stopped halfway. Wang, A p-adic algorithm for univariate partial fractions (1981).
+    """
+    top, next_top, bottom, next_bottom = modulus, residue, 0, 1
+    while 2 * next_top * next_top > modulus:
+        times = top // next_top
+        top, next_top = next_top, top - times * next_top
+        bottom, next_bottom = next_bottom, bottom - times * next_bottom
+    return Fraction(next_top, next_bottom)
 
 
 def determined(equations: Sequence[tuple[Mapping[str, int], int]]) -> dict[str, Fraction]:

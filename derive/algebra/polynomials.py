@@ -150,7 +150,7 @@ def times(a: Polynomial, b: Polynomial, meter: Meter) -> Polynomial:
     if work < _NEGLIGIBLE:
         meter.spent += work
         return a * b
-    meter.spend(work * _product_cost(a, b) + 4 * (len(a) + len(b)))
+    meter.spend(work * product_cost(a, b) + 4 * (len(a) + len(b)))
     product = a * b
     meter.hold(len(product))
     return product
@@ -165,7 +165,7 @@ def quotient(a: Polynomial, b: Polynomial, meter: Meter) -> Polynomial | None:
     except DomainError:
         return None
     work = len(result) * len(b)
-    meter.spend(work if work < _NEGLIGIBLE else work * _product_cost(result, b) + 4 * len(a))
+    meter.spend(work if work < _NEGLIGIBLE else work * product_cost(result, b) + 4 * len(a))
     return result
 
 
@@ -177,16 +177,16 @@ def gcd(a: Polynomial, b: Polynomial, meter: Meter) -> Polynomial:
     meter.spend(_COPRIME_COST_PER_TERM * terms)
     common = a.gcd(b)
     if len(common) > 1:
-        meter.spend(_GCD_COST_PER_TERM * terms * _product_cost(a, a))
+        meter.spend(_GCD_COST_PER_TERM * terms * product_cost(a, a))
     return common
 
 
-def _product_cost(a: Polynomial, b: Polynomial) -> float:
+def product_cost(a: Polynomial, b: Polynomial) -> float:
     """The cost of multiplying a typical term of `a` by one of `b`; 1 for small ones in three variables.
 
     It grows with the number of variables, and jumps once a coefficient no longer fits a machine word.
     """
-    first, second = (p.coefficient(len(p) // 2).bit_length() for p in (a, b))
+    first, second = [p.coefficient(len(p) // 2).bit_length() if p else 0 for p in (a, b)]
     exponents: float = 0.6 + a.context().nvars() / 7
     return exponents if max(first, second) < 62 else exponents + 1 + (1 + first / 64) * (1 + second / 64) / 8
 

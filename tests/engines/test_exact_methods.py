@@ -1,6 +1,7 @@
 """One table of chains, run against every exact method."""
 
 import math
+from fractions import Fraction
 
 import networkx as nx
 import pytest
@@ -18,15 +19,19 @@ from derive.chain.chains import long_run_chain, passage_chain
 from derive.chain.embedded import duration, embed
 from derive.chain.process import process_of
 from derive.engines.exact.lumping import lumped
+from derive.engines.exact.minors import Minors
 from derive.engines.exact.modular import Interpolation
+from derive.engines.exact.portfolio import exact_ratios
 from derive.engines.exact.product_form import product_form
 from derive.engines.exact.sparse import SparseElimination, least_fill, least_work
 from derive.engines.exact.system import system_of
+from derive.engines.outcomes import Answer, attempt
 from derive.model.queries import time_in
 
 METHODS = {
     "least fill": lambda system: SparseElimination(system, least_fill, Meter()).run(math.inf),
     "least work": lambda system: SparseElimination(system, least_work, Meter()).run(math.inf),
+    "minors": lambda system: Minors(system, Meter()).run(math.inf),
     "modular": lambda system: Interpolation(system, math.inf).sums(progress.report),
 }
 
@@ -96,6 +101,40 @@ def test_a_product_form_may_hold_the_factors_of_the_rates():
         data["rate"] = {1: a * d, 2: a * (1 - d), 4: a + 2 * b}.get(change, c)
     system = availability_system(model_of(graph))
     assert value(system, product_form(system, Meter())) == DenseChain(graph).availability()
+
+
+def test_a_large_product_form_is_guessed_modulo_a_prime():
+    size = 26
+    model = derive.load(model_path("tandem_repair"), {"n": size})
+    system = availability_system(model)
+    total, up = (int(part(3, 5, 7)) for part in product_form(system, Meter(budget=10)))
+    # Gordon and Newell's weights, by the number of units in each phase of repair.
+    weights = [
+        (i + j, math.perm(size, i + j) * Fraction(3, 5) ** i * Fraction(3, 7) ** j)
+        for i in range(size + 1)
+        for j in range(size + 1 - i)
+    ]
+    assert Fraction(up, total) == sum(w for failed, w in weights if failed < size) / sum(
+        w for _, w in weights
+    )
+    assert product_form(availability_system(derive.load("preparation_time", {"n": 200})), Meter()) is None
+
+
+def test_minors_give_several_columns_at_once():
+    model = derive.load(model_path("two_classes"), {"n": 3})
+    embedded = embed(process_of(model._model))
+    columns = [embedded.earned(time_in(frozenset(states))) for states in ([0], [15], range(3, 9))]
+    system = system_of(long_run_chain(embedded, embedded.classes[0], columns), Meter())
+    (base, *sums), (other_base, *others) = (METHODS[name](system) for name in ("minors", "least work"))
+    assert [part * other_base for part in sums] == [part * base for part in others]
+
+
+@pytest.mark.parametrize(("name", "is_found"), [("priority4", True), ("priority6", False)])
+def test_many_parameters_are_solved_or_given_up_with_a_small_share_of_the_budget(name, is_found):
+    embedded = embed(process_of(model := derive.load(model_path(name))._model))
+    chain = long_run_chain(embedded, embedded.classes[0], [embedded.earned(time_in(model.tags["up"]))])
+    assert isinstance(attempt(exact_ratios, chain, meter := Meter()), Answer) == is_found
+    assert meter.spent < meter.total / 5
 
 
 def test_a_large_chain_of_numbers_is_solved_exactly():

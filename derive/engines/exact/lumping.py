@@ -4,14 +4,13 @@ This is ordinary lumpability (Kemeny and Snell, Finite Markov Chains, 1960), fou
 """
 
 import random
-from collections import Counter
 from collections.abc import Hashable, Sequence
 
 from derive.algebra.budget import Meter
 from derive.algebra.polynomials import Polynomial
 from derive.engines.exact.system import System
 
-_COST_PER_EDGE = 60  # an estimate of one pass of Python over an edge, in products of two terms
+_COST_PER_EDGE = 25  # an estimate of one pass of Python over an edge, in products of two terms
 
 
 def lumped(system: System, meter: Meter) -> System | None:
@@ -39,14 +38,12 @@ def _blocks(system: System, meter: Meter) -> list[int]:
     blocks = _numbered([tuple((k, int(gain(*point))) for k, gain in row.items()) for row in system.gains])
     while True:
         meter.spend(_COST_PER_EDGE * sum(map(len, rates)))
-        signatures = []
-        for block, row in zip(blocks, rates):
-            flows: Counter[int] = Counter()
-            for target, rate in row:
-                flows[blocks[target]] += rate
-            flows[block] = 0
-            signatures.append((block, frozenset(flows.items())))
-        finer = _numbered(signatures)
+        # With a random mark for each block, one sum stands for a state's flows into all the others.
+        marks = [draw.getrandbits(40) for _ in range(max(blocks) + 1)]
+        own = [marks[block] for block in blocks]
+        finer = _numbered(
+            [(mark, sum([rate * (own[j] - mark) for j, rate in row])) for mark, row in zip(own, rates)]
+        )
         if finer == blocks or max(finer) + 1 == len(finer):
             return finer
         blocks = finer

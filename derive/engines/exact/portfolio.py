@@ -1,10 +1,13 @@
 """Picks among the exact methods. None is best for every chain, so the cheap ones get the first turns."""
 
+import math
+
 from derive.algebra.budget import Meter
 from derive.algebra.polynomials import Ratio
 from derive.chain.chains import Chain
 from derive.engines.exact.in_numbers import in_numbers
 from derive.engines.exact.lumping import lumped
+from derive.engines.exact.minors import Minors
 from derive.engines.exact.modular import Interpolation
 from derive.engines.exact.product_form import product_form
 from derive.engines.exact.sparse import SparseElimination, least_fill, least_work
@@ -12,8 +15,13 @@ from derive.engines.exact.system import Sums, System, system_of
 
 # Judgements that affect only speed. The first turn is about the cost of looking for anything better, in
 # products of two terms. With few variables polynomials stay short, so fill matters more than their length.
-_FIRST_TURN = 1_500_000
+_FIRST_TURN, _TURN = 1_000_000, 300_000
 _FEW_VARIABLES = 4
+# From timings: up to so many products for a state, minors beat elimination even on short polynomials.
+_NARROW = 45
+_COST_OF_NUMPY = 5_000_000  # importing it, which only interpolation needs
+
+Method = Minors | SparseElimination
 
 
 def exact_ratios(chain: Chain, meter: Meter) -> list[Ratio]:
@@ -24,12 +32,11 @@ def exact_ratios(chain: Chain, meter: Meter) -> list[Ratio]:
 
 
 def _sums(system: System, meter: Meter, may_lump: bool = True) -> Sums:
-    rules = (
-        [least_fill, least_work]
-        if len(system.ring.generators) <= _FEW_VARIABLES
-        else [least_work, least_fill]
-    )
-    first = SparseElimination(system, rules[0], meter)
+    is_few = len(system.ring.generators) <= _FEW_VARIABLES
+    rules = (least_fill, least_work) if is_few else (least_work, least_fill)
+    minors = Minors(system, meter)
+    is_narrow = minors.products_ahead <= _NARROW * len(system)
+    first = minors if is_narrow else SparseElimination(system, rules[0], meter)
     if sums := first.run(_FIRST_TURN):
         return sums
     if may_lump and (smaller := lumped(system, meter)):
@@ -38,20 +45,31 @@ def _sums(system: System, meter: Meter, may_lump: bool = True) -> Sums:
         return sums
     if sums := product_form(system, meter):
         return sums
-    interpolation = Interpolation(system, meter.left)
-    if (cost := interpolation.cost) < meter.left:
-        if sums := first.run(min(cost / 4, (meter.left - cost) / 4)):
-            return sums
-        meter.spend(cost)
-        return interpolation.sums(meter.report)
-    spent = {first: 0.0, SparseElimination(system, rules[1], meter): 0.0}
-    while spent:
-        # The second rule gets a quarter of the work, since it sometimes wins by a hundred times.
-        method = min(spent, key=lambda one: spent[one] * (1 if one is first else 3))
-        before = meter.spent
-        if sums := method.run(_FIRST_TURN):
+    usual = SparseElimination(system, rules[0], meter) if is_narrow else first
+    # Elimination wins on a narrow chain where much cancels, and its second rule may win by a hundred times.
+    handicap = 16 if is_narrow else 4
+    handicaps = {minors: 1, usual: handicap, SparseElimination(system, rules[1], meter): 3 * handicap}
+    return _in_turns(handicaps, Interpolation(system, meter.left), meter)
+
+
+def _in_turns(handicaps: dict[Method, int], interpolation: Interpolation, meter: Meter) -> Sums:
+    """The turn goes to the method that looks cheapest. Only the cost of interpolation is known for sure."""
+    spent = dict.fromkeys(handicaps, 0.0)
+
+    def outlook(method: Method) -> float:
+        return handicaps[method] * (spent[method] + max(_TURN, method.outlook()))
+
+    certain, reserve = math.inf, 0.0
+    if interpolation.cost < meter.left:
+        certain, reserve = interpolation.cost + _COST_OF_NUMPY, (3 * interpolation.cost + meter.left) / 4
+    while spent := {method: work for method, work in spent.items() if method.work_ahead() <= meter.left}:
+        method, before = min(spent, key=outlook), meter.spent
+        if outlook(method) > certain or meter.left < reserve:
+            break
+        if sums := method.run(_TURN):
             return sums
         spent[method] += meter.spent - before
-        if method.work_ahead() > meter.left:
-            del spent[method]
-    raise meter.exhausted()
+    if certain == math.inf:
+        raise meter.exhausted()
+    meter.spend(interpolation.cost)
+    return interpolation.sums(meter.report)

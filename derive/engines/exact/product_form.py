@@ -7,22 +7,23 @@ prime of its own, a weight's value shows its exponents.
 
 import math
 import random
+from collections.abc import Iterable
 from fractions import Fraction
+from operator import add
 from typing import NamedTuple
 
 from derive.algebra.budget import Meter
 from derive.algebra.factoring import irreducible_factors
 from derive.algebra.integers import largest_prime_factor, primes_from
 from derive.algebra.polynomials import Polynomial, times
-from derive.engines.exact.in_numbers import weights_at
+from derive.engines.exact.in_numbers import Step, steps_at
 from derive.engines.exact.system import Sums, System
 
 # Judgements that keep a failed guess cheap. Past them the other methods take over.
-_MOST_STATES = 1500
 _MOST_FACTORS = 12  # besides the parameters
 _LONGEST_RATE = 16  # terms
 _SMALLEST_MARK = 1500  # above the whole numbers in the rates of such a model, whose factors would mislead
-_LARGEST_COEFFICIENT = 10**12  # of the weight next to state 0
+_LARGEST_COEFFICIENT = 10**30  # of the ratio of two neighbours' weights
 
 
 class _Factor(NamedTuple):
@@ -33,11 +34,11 @@ class _Factor(NamedTuple):
 
 def product_form(system: System, meter: Meter) -> Sums | None:
     # A first-passage chain, whose base counts state 0 alone, hardly ever has a product form.
-    if len(system) > _MOST_STATES or not any(0 in gains for gains in system.gains[1:]):
+    if not any(0 in gains for gains in system.gains[1:]):
         return None
-    meter.spend(len(system) ** 3 / 30 + 500 * sum(map(len, system.rates)))
+    meter.spend(500 * sum(map(len, system.rates)))
     point, factors = _marked(system)
-    if (guess := _guess(system, point, factors)) is None:
+    if (guess := _guess(system, steps_at(system, point, meter), factors)) is None:
         return None
     lowest = [min(column) for column in zip(*(powers for powers, _ in guess))]
     scale = math.lcm(*(coefficient.denominator for _, coefficient in guess))
@@ -72,19 +73,23 @@ def _marked(system: System) -> tuple[list[int], list[_Factor]]:
 
 
 def _guess(
-    system: System, point: list[int], factors: list[_Factor]
+    system: System, steps: Iterable[Step], factors: list[_Factor]
 ) -> list[tuple[list[int], Fraction]] | None:
     """Each weight's exponents and coefficient."""
-    guess = []
-    for value in weights_at(system, point) or [Fraction(0)]:
+    guess = {0: ([0] * len(factors), Fraction(1))}
+    known: dict[Fraction, tuple[list[int], Fraction]] = {}
+    for source, target, value in steps:
         if not value:
             return None
-        powers = [_order(value.numerator, f.mark) - _order(value.denominator, f.mark) for f in factors]
-        value /= math.prod(Fraction(factor.value) ** power for factor, power in zip(factors, powers) if power)
-        guess.append((powers, value))
-        if len(guess) == 2 and max(abs(value.numerator), value.denominator) > _LARGEST_COEFFICIENT:
-            return None
-    return guess
+        if value not in known:
+            powers = [_order(value.numerator, f.mark) - _order(value.denominator, f.mark) for f in factors]
+            rest = value / math.prod(Fraction(f.value) ** power for f, power in zip(factors, powers) if power)
+            if max(abs(rest.numerator), rest.denominator) > _LARGEST_COEFFICIENT:
+                return None
+            known[value] = powers, rest
+        (powers, coefficient), (more, rest) = guess[source], known[value]
+        guess[target] = list(map(add, powers, more)), coefficient * rest
+    return [guess[state] for state in range(len(system))] if len(guess) == len(system) else None
 
 
 def _order(value: int, prime: int) -> int:

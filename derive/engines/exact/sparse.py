@@ -5,18 +5,20 @@ pivot: in a banded chain it turns most steps into products of a long polynomial 
 """
 
 import heapq
+import math
 from collections.abc import Callable
 
 from derive.algebra.budget import Meter
 from derive.algebra.polynomials import Polynomial, gcd, quotient, times
-from derive.engines.exact.system import Sums, System
+from derive.engines.exact.system import Row, Sums, System
 
-Row = dict[int, Polynomial]  # unknowns from 1 up; column k of the gains is at -k
 # (terms of the pivot, of its row, of its column, of its column's rows; entries in its row, in its column)
 Rule = Callable[[int, int, int, int, int, int], tuple[int, int]]
 
 _KEPT_PIVOTS = 4  # a judgement: each costs a trial division in every step, and older ones seldom divide
 _COST_OF_A_CALL = 150  # an estimate of Python's overhead in calling flint, in products of two terms
+# For the estimate of the work ahead. With these it stayed below the true work on the chains tried.
+_LAST_STEPS, _MOST_GROWTH = 4, 3
 
 
 def least_work(pivot: int, row: int, column: int, rows: int, across: int, down: int) -> tuple[int, int]:
@@ -30,19 +32,16 @@ def least_fill(pivot: int, row: int, column: int, rows: int, across: int, down: 
 
 
 class SparseElimination:
-    """Row i says exit rate * x_i = sum(rate * x_j) + gains, with x_0 = 0. The last row holds the sums."""
+    """Eliminates the unknowns of `System.matrix`. The last row holds the sums."""
 
     def __init__(self, system: System, rule: Rule, meter: Meter) -> None:
         self.system, self.rule, self.meter = system, rule, meter
-        self.rows: dict[int, Row] = {}
+        self.rows = dict(enumerate(system.matrix()))
         self.columns: dict[int, set[int]] = {j: set() for j in range(1, len(system))}
-        for i, (rates, gains) in enumerate(zip(system.rates, system.gains)):
-            row = self.rows[i] = {j: rate for j, rate in rates.items() if j}
-            if i:
-                row[i] = -sum(rates.values())
+        for i, row in self.rows.items():
             for j in row:
-                self.columns[j].add(i)
-            row.update((-k, gain) for k, gain in gains.items())
+                if j > 0:
+                    self.columns[j].add(i)
         self.sizes = {i: sum(map(len, row.values())) for i, row in self.rows.items()}
         self.scales: dict[int, list[Polynomial]] = {i: [] for i in self.rows}
         self.best = {j: self._best_in(j) for j in self.columns}
@@ -52,6 +51,7 @@ class SparseElimination:
         self.pivot: tuple[int, Polynomial, Row] | None = None
         self.stale: set[int] = set()
         self.costs: list[float] = []  # of each pivot
+        self.products = 0  # of two terms, that the present pivot takes if nothing cancels
 
     def run(self, work: float) -> Sums | None:
         """Go on for about this much work. None if that was not enough; it can be called again."""
@@ -66,13 +66,23 @@ class SparseElimination:
             else:
                 self._choose_pivot()
                 self.costs.append(0)
+                if self.products > work:  # the caller may rather give the turn to another method
+                    return None
         (row,) = self.rows.values()
         return [row.get(-k, self.system.ring.one * 0) for k in range(self.system.width)]
 
     def work_ahead(self) -> float:
-        """A low estimate: steps mostly grow dearer, so the rest cost at least what the recent ones did."""
-        recent = sorted(self.costs[-5:])
-        return recent[len(recent) // 2] * max(0, len(self.columns) - 4) if recent else 0
+        """A low estimate. Steps mostly grow dearer: the rest cost more than the recent ones, or this one."""
+        steps, costs = len(self.columns) - _LAST_STEPS, self.costs
+        if steps <= 0 or not costs:
+            return 0
+        recent = max(_median(costs[-5:]), self.products / 2, costs[-1] / 2)
+        earlier = _median(costs[:-steps][-5:] or costs[:5])
+        return steps * recent * min(_MOST_GROWTH, math.sqrt(max(1, recent / (earlier + 1))))
+
+    def outlook(self) -> float:
+        """What must be paid before the cost shows any better: the rest of this step."""
+        return max(0, self.products - self.costs[-1]) if self.pending else 0
 
     def _best_in(self, j: int) -> tuple[tuple[int, int], int, int]:
         rows, sizes, members = self.rows, self.sizes, self.columns[j]
@@ -98,6 +108,9 @@ class SparseElimination:
             if other > 0:
                 self.columns[other].discard(i)
         self.pivot, self.pending, self.stale = (j, row.pop(j), row), sorted(self.columns.pop(j)), set(row)
+        pivot, weights = len(self.pivot[1]), sum([len(self.rows[other][j]) for other in self.pending])
+        rest = sum([self.sizes[other] for other in self.pending]) - weights
+        self.products = (self.sizes[i] - pivot) * weights + pivot * rest
 
     def _clear(self, i: int) -> None:
         assert self.pivot
@@ -144,3 +157,7 @@ class SparseElimination:
         return (
             row if common.is_one() else {k: quotient(entry, common, self.meter) for k, entry in row.items()}
         )
+
+
+def _median(costs: list[float]) -> float:
+    return sorted(costs)[len(costs) // 2]

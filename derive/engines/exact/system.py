@@ -1,11 +1,15 @@
 """A chain with polynomial entries, which each exact method takes."""
 
+from functools import reduce
+from operator import add
+
 from derive.algebra.budget import Meter
 from derive.algebra.polynomials import Polynomial, Ring, common_denominator, to_ratios
 from derive.algebra.transforms import spell_out_all
 from derive.chain.chains import Chain
 from derive.records import record
 
+Row = dict[int, Polynomial]  # unknowns from 1 up; column k of the gains is at -k
 Sums = list[Polynomial]  # the weighted sum of each column, all times one common factor
 
 
@@ -18,6 +22,16 @@ class System:
 
     def __len__(self) -> int:
         return len(self.rates)
+
+    def matrix(self) -> list[Row]:
+        """Row i says exit rate * x_i = sum(rate * x_j) + gains, with x_0 = 0. Row 0 has no exit rate."""
+        rows = []
+        for i, (rates, gains) in enumerate(zip(self.rates, self.gains)):
+            rows.append(row := {j: rate for j, rate in rates.items() if j})
+            if i:
+                row[i] = -reduce(add, rates.values())
+            row.update([(-k, gain) for k, gain in gains.items()])
+        return rows
 
     def sums(self, weights: list[Polynomial]) -> Sums:
         sums = [self.ring.one * 0] * self.width
