@@ -1,6 +1,6 @@
 """Primes, and linear equations in whole numbers."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import count, islice
 from typing import Any
@@ -20,8 +20,8 @@ def largest_prime_factor(value: int) -> int:
     return max(int(prime) for prime, _ in fmpz(value).factor())
 
 
-def residues_modulo(prime: int) -> Callable[[int], Any]:
-    """Turns a whole number into one that is added, multiplied and divided modulo the prime."""
+def residues_modulo(prime: int) -> Any:
+    """Called on a whole number, it gives one that is added, multiplied and divided modulo the prime."""
     return fmpz_mod_ctx(prime)
 
 
