@@ -141,6 +141,29 @@ class Ratio:
         return to_text(self.expression())
 
 
+def all_reduced(ring: Ring, tops: Sequence[Polynomial], bottom: Polynomial, meter: Meter) -> list[Ratio]:
+    """Several numerators over one denominator, for about the price of one gcd if that is long.
+
+    It is mostly linear in some variable. Without the common factor of its two coefficients it is then
+    irreducible, so that a trial division does the work of a gcd.
+    """
+    degrees = bottom.degrees() if len(tops) > 2 and len(bottom) > _NEGLIGIBLE else ()
+    if 1 not in degrees:
+        return [Ratio.reduced(ring, top, bottom, meter) for top in tops]
+    rest = gcd(*divmod(bottom, ring.context.gen(degrees.index(1))), meter)
+    core = bottom / rest
+    if core.leading_coefficient() < 0:
+        core, rest = -core, -rest
+    ratios = []
+    for top in tops:
+        divided = quotient(top, core, meter)
+        part = Ratio.reduced(ring, top if divided is None else divided, rest, meter)
+        ratios.append(
+            Ratio(ring, part.numerator, times(part.denominator, core, meter)) if divided is None else part
+        )
+    return ratios
+
+
 def _from_terms(ring: Ring, *parts: list[tuple[Monomial, int]]) -> Ratio:
     return Ratio(ring, *(ring.context.from_dict(dict(terms)) for terms in parts))
 

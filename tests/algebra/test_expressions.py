@@ -9,10 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from derive.algebra.budget import Meter
 from derive.algebra.expression import INFINITY, add, leaf, named, number, symbol
 from derive.algebra.functions import clock, exp, lst
 from derive.algebra.modular import RandomPoint
-from derive.algebra.polynomials import normal, to_ratio, unfold
+from derive.algebra.polynomials import Ratio, all_reduced, normal, to_ratio, to_ratios, unfold
 from derive.model.queries import Derivative
 
 X, Y = symbol("x"), symbol("y")
@@ -93,3 +94,15 @@ def test_a_node_that_nobody_holds_is_freed_with_its_parts_and_can_be_made_again(
         node = node + 1
     del node
     assert part() is None and symbol("fleeting") + 1 is symbol("fleeting") + 1
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_numerators_over_one_long_denominator_are_reduced_as_each_is_alone(sign):
+    z = symbol("z")
+    core, small = (1 + Y + z) ** 20 - X * (Y + 2) ** 3, 6 * (Y - z) ** 2 * z
+    parts = [sign * core * small, 4 * z * (X + 1), core * (Y - z), core**2 * small, number(0), X - Y]
+    ratios = to_ratios(parts)
+    ring, (bottom, *tops) = ratios[0].ring, [ratio.numerator for ratio in ratios]
+    for top, found in zip(tops, all_reduced(ring, tops, bottom, Meter()), strict=True):
+        alone = Ratio.reduced(ring, top, bottom, Meter())
+        assert (found.numerator, found.denominator) == (alone.numerator, alone.denominator)

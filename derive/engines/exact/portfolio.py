@@ -3,7 +3,7 @@
 import math
 
 from derive.algebra.budget import Meter
-from derive.algebra.polynomials import Ratio
+from derive.algebra.polynomials import Ratio, all_reduced
 from derive.chain.chains import Chain
 from derive.engines.exact.in_numbers import in_numbers
 from derive.engines.exact.lumping import lumped
@@ -28,7 +28,7 @@ def exact_ratios(chain: Chain, meter: Meter) -> list[Ratio]:
     """Raises OverBudget when the meter runs out."""
     system = system_of(chain, meter)
     base, *sums = _sums(system, meter)
-    return [Ratio.reduced(system.ring, part, base, meter) for part in sums]
+    return all_reduced(system.ring, sums, base, meter)
 
 
 def _sums(system: System, meter: Meter, may_lump: bool = True) -> Sums:
