@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from derive import progress
 from derive.algebra.balls import MissingValues
@@ -19,6 +19,9 @@ from derive.readers.loading import load_model
 from derive.syntax.documents import Item, check_format, read_document
 from derive.syntax.files import read_text
 from derive.syntax.names import GREEK, key
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _DPI = 110
 
@@ -47,6 +50,7 @@ def paper_figures(
     base = replace(base, parameters={**base.parameters, **added})
     note = f" ({fields['note'].text('note')})" if "note" in fields else ""
     figures, entries = Figures({}, {}), fields["figures"].pairs("figures")
+    figure = None
     for done, (label, entry) in enumerate(entries):
         progress.report("drawing", done, len(entries))
         own = entry.fields("a figure", ("measure", "sweep", "set", "clocks"), ("measure", "sweep"))
@@ -57,21 +61,21 @@ def paper_figures(
         number = label.text("a figure's number")
         title = f"{paper}, figure {number}, redrawn{note}"
         try:
-            picture = _picture(model, title, own, settings, _texts(fields, "assumed"), kind)
-            figures.files[f"figure_{number:0>2}.{kind}"] = picture
+            figure = _figure(model, title, own, settings, _texts(fields, "assumed"), figure)
+            figures.files[f"figure_{number:0>2}.{kind}"] = rendered(fitted(figure, _DPI), kind, _DPI)
         except MissingValues as missing:
             figures.lacking[number] = missing
     return figures
 
 
-def _picture(
+def _figure(
     model: StateModel,
     title: str,
     own: dict[str, Item],
     settings: dict[str, str],
     assumed: dict[str, str],
-    kind: str,
-) -> bytes:
+    spare: "Figure | None",
+) -> "Figure":
     """The title says which of the `assumed` values the figure rests on."""
     specs, measure = _texts(own, "sweep"), own["measure"].text("measure")
     needed = names_in(model, bind(model, measure)) - {*specs, *settings}
@@ -81,8 +85,7 @@ def _picture(
         )
     settings = settings | assumed
     model = with_values(model, {name: text for name, text in settings.items() if name not in specs})
-    figure = plot(model, [measure], read_axes(model, specs), title=title)
-    return rendered(fitted(figure, _DPI), kind, _DPI)
+    return plot(model, [measure], read_axes(model, specs), title=title, spare=spare)
 
 
 def _greek(name: str) -> str:

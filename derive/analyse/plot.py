@@ -61,11 +61,12 @@ def plot(
     log_y: bool = False,
     reload: Reload | None = None,
     place: Place | None = None,
+    spare: Figure | None = None,
 ) -> Figure:
-    """One panel for each measure."""
+    """One panel for each measure. A `spare` figure of one measure is drawn over."""
     _check(model, measures, axes, place)
     rows = curves_of(model, measures, axes, reload, place)
-    return drawn(model, measures, axes, rows, title, log_y)
+    return drawn(model, measures, axes, rows, title, log_y, spare=spare)
 
 
 def curves_of(
@@ -89,6 +90,7 @@ def drawn(
     title: str = "",
     log_y: bool = False,
     names: Sequence[str] = (),
+    spare: Figure | None = None,
 ) -> Figure:
     """`rows` holds the measures at each point, curve after curve: one for each name, if there are names."""
     along, *others = axes
@@ -106,9 +108,10 @@ def drawn(
     ]
     with drawing(_STYLE):
         width = _PANEL[0] * columns + (1.6 if names else 0.6 + 0.8 * len(others) if others else 0)
-        figure = _Figure(figsize=(width, _PANEL[1] * lines + (0.4 if title else 0)), layout="constrained")
+        size = width, _PANEL[1] * lines + (0.4 if title else 0)
+        figure = _wiped(spare, size) if spare else _Figure(figsize=size, layout="constrained")
         for i, name in enumerate(measures):
-            panel = figure.add_subplot(lines, columns, i + 1)
+            panel = figure.axes[i] if spare else figure.add_subplot(lines, columns, i + 1)
             _draw(panel, x[order], _drawable(name, values[:, order, i], log_y), labels, along.log, log_y)
             panel.set_xlabel(_axis_label(model, along.name))
             panel.set_ylabel(_measure_label(name))
@@ -120,6 +123,17 @@ def drawn(
             figure.legend(curves, labels, loc="outside right center", title=_plain(about, 18), frameon=False)
         if title:
             figure.suptitle(_plain(title, int(11 * width)), fontsize=10)
+    return figure
+
+
+def _wiped(figure: Figure, size: tuple[float, float]) -> Figure:
+    """Without what was drawn, but with its panel and ticks, which take long to make."""
+    (panel,) = figure.axes
+    for artist in (*panel.lines, *figure.legends):
+        artist.remove()
+    figure.set_size_inches(size)
+    panel.relim()
+    panel.set(xscale="linear", yscale="linear", position=(0.125, 0.11, 0.775, 0.77))
     return figure
 
 

@@ -4,6 +4,7 @@ import math
 import os
 import subprocess
 import sys
+from copy import deepcopy
 from itertools import combinations
 
 import numpy as np
@@ -14,8 +15,9 @@ from support import run, run_json
 import derive
 from derive import plot, sweep
 from derive.analyse.figures import paper_figures
-from derive.analyse.plot import rendered
+from derive.analyse.plot import drawn as drawn_from, rendered
 from derive.analyse.plot_layout import fitted
+from derive.analyse.sweep import Axis
 from derive.errors import ModelWarning
 
 MODEL = derive.Model(model_of(UNIT))
@@ -141,7 +143,9 @@ def test_a_paper_has_the_figures_whose_values_it_states(tmp_path):
 
 def test_each_figure_of_a_paper_is_drawn_at_its_own_values(monkeypatch):
     drawn = []
-    monkeypatch.setattr("derive.analyse.figures.rendered", lambda figure, *_: drawn.append(figure.axes[0]))
+    monkeypatch.setattr(
+        "derive.analyse.figures.rendered", lambda figure, *_: drawn.append(deepcopy(figure).axes[0])
+    )
     assert len(paper_figures("active_parallel").files) == 15
     assert np.interp(0.5, *drawn[6].lines[0].get_data()) == pytest.approx(0.7802536221456)  # figure 9
     assert drawn[3].lines[0].get_ydata().max() < 0.05  # figure 6 has alpha2 = 0.01
@@ -149,7 +153,7 @@ def test_each_figure_of_a_paper_is_drawn_at_its_own_values(monkeypatch):
 
 def test_a_figure_says_which_values_are_assumed(monkeypatch):
     drawn = []
-    monkeypatch.setattr("derive.analyse.figures.rendered", lambda figure, *_: drawn.append(figure))
+    monkeypatch.setattr("derive.analyse.figures.rendered", lambda figure, *_: drawn.append(deepcopy(figure)))
     assert not paper_figures("triple_priority").lacking
     assert not paper_figures("sugar_mill", values={"λ2": "0.05"}).lacking
     assumed = [" ".join(figure.get_suptitle().split()).partition("paper's: ")[2] for figure in drawn]
@@ -195,3 +199,14 @@ def test_a_short_curve_is_computed_at_once_and_has_the_values_of_its_points(monk
     monkeypatch.setattr("derive.analyse.sweep._each", None)
     (line,) = plot(MODEL, "availability", {"lambda": "0.1:1:20"}, {"mu": 1}).axes[0].lines
     assert line.get_ydata() == pytest.approx(expected, rel=1e-14)
+
+
+def test_a_figure_that_is_drawn_over_keeps_nothing_of_the_last():
+    def figure(axes, rows, log_y, spare):
+        return fitted(drawn_from(MODEL._model, ["MTSF"], axes, rows, "title", log_y, spare=spare), 50)
+
+    wide = [Axis("lambda", (1, 1000), True), Axis("mu", (1, 2))], [[1e9], [1e12], [1], [2]], True
+    plain = [Axis("mu", (3, 4))], [[-1], [1]], False
+    for first, second in ((wide, plain), (plain, wide)):
+        rendered(used := figure(*first, None), "png", 50)
+        assert rendered(figure(*second, used), "png", 50) == rendered(figure(*second, None), "png", 50)
