@@ -30,7 +30,7 @@ Holds = Callable[[Link], bool]
 _MAY_BE_LAYOUT = {
     r"[-−–—_](?: ?[-−–—_]){2,}": "signs or a fraction's bar",
     r"(?m)^[ \t]*([0-9]+(?:\. |  |\t)|[-–—] )[ \t]*[^\W\d][\w(){}]* *:?=": "a factor or the mark of a line",
-    r"(?m)(?:[-−–—]|\\q?quad|  ) *\{*\((?:\\\w+)?\{?[0-9]+\}?\)\}*[ .$]*$": "a term or the equation's number",
+    r"(?m)[-−–—](?:\\q?quad| )*\{*\((?:\\\w+)?\{?[0-9]+\}?\)\}*[ .$]*$": "a term or the equation's number",
     r"(?<![\w.^])[0-9]+(?:·|\{\\cdot\})(?!10[\^⁻⁰¹²³⁴-⁹])[0-9]": "a product or a decimal",
     r"^[^\\]*= ?~": "an equation or an approximation",
 }
