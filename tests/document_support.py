@@ -5,9 +5,8 @@ import subprocess
 from functools import cache
 from pathlib import Path
 
-from support import model_path
+from support import files_in, model_path
 
-from derive.emit.latex.files import files as latex_files
 from derive.readers.loading import load_model
 
 HOSTILE_TEXT = '100% \\input{x} $5 & #1 _a_ ^b ~c <d> */ """ ]]> λ₁ é Насос 泵\n= [second] line \x07'
@@ -46,7 +45,7 @@ def model_from(folder, text, name="model"):
 @cache
 def files_of(name, **constants):
     """The derivation and the macros of a test model or a paper."""
-    return tuple(latex_files(load_model(model_path(name), constants)).values())
+    return tuple(files_in("latex", load_model(model_path(name), constants)).values())
 
 
 def typeset(folder, source):

@@ -13,6 +13,8 @@ from click.testing import CliRunner
 
 import derive
 from derive.cli.main import cli
+from derive.emit.languages import emitted_files
+from derive.emit.request import Request
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
@@ -68,3 +70,7 @@ def has_generator(model, rows):
     found = found.subs({one: sympy.Symbol(re.sub("^lambda", "lam", one.name)) for one in found.free_symbols})
     due = sympy.Matrix([[sympy.sympify(str(entry), rational=True) for entry in row] for row in rows])
     return found.shape == due.shape and (found - due).expand().is_zero_matrix
+
+
+def files_in(language, model, measures=None):
+    return next(emitted_files(Request(model, measures), [language]))

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from derive.api.arguments import MEASURE, OVER, Names, listed
-from derive.emit.languages import DOCUMENTS, emitted_files
+from derive.emit.languages import LANGUAGES, emitted_files
+from derive.emit.request import Request
 from derive.errors import InputError
 from derive.model.measures import bind
 from derive.model.model import StateModel
@@ -71,10 +72,11 @@ def model_files(
         pdflatex()  # refuses before the work if it is missing
     files: dict[str, str | bytes] = {}
     languages = listed(listed(to) + ["latex"] * pdf)
-    if swept and set(languages).isdisjoint(DOCUMENTS):
-        raise InputError("only a document takes a sweep", OVER, f"Choose {' or '.join(DOCUMENTS)}.")
-    sweep = swept() if swept else None
-    for language, own in zip(languages, emitted_files(model, languages, names, sweep)):
+    documents = [name for name, language in LANGUAGES.items() if language.shows_sweep]
+    if swept and set(languages).isdisjoint(documents):
+        raise InputError("only a document takes a sweep", OVER, f"Choose {' or '.join(documents)}.")
+    request = Request(model, names, swept() if swept else None)
+    for language, own in zip(languages, emitted_files(request, languages)):
         files |= own
         if pdf and language == "latex":
             name, document = next(iter(own.items()))

@@ -16,6 +16,7 @@ from derive import progress
 from derive.api.arguments import Names, Values, listed, warn
 from derive.api.files import Written, save
 from derive.emit.languages import emitted_files
+from derive.emit.request import Request
 from derive.errors import InputError, did_you_mean
 from derive.papers import paper_names
 from derive.readers.loading import load_model
@@ -199,7 +200,7 @@ def _audited(name: str) -> _Derived:
 
 def _emitted(name: str, languages: Sequence[str]) -> dict[str, str | bytes]:
     model = load_model(name)
-    return dict(file for own in emitted_files(model, languages) for file in own.items())
+    return dict(file for own in emitted_files(Request(model), languages) for file in own.items())
 
 
 def _drawn(name: str) -> dict[str, bytes]:

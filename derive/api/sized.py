@@ -55,7 +55,7 @@ class SizedResult(Result):
         return sympy.fraction(self.expr)[which]
 
     def latex(self, *, display: bool = False) -> str:
-        from derive.emit.sizes.latex import display_latex, expression_latex
+        from derive.emit.latex.sized import display_latex, expression_latex
 
         return (display_latex if display else expression_latex)(self._derived)
 
@@ -95,9 +95,9 @@ class SizedResult(Result):
         return self.compile()
 
     def compile(self, backend: str = "python") -> Callable[..., Any]:
-        from derive.emit.sizes.languages import compiled
+        from derive.emit.compiling import compile_formula
 
-        return compiled(self._derived, backend)
+        return compile_formula(self._derived, backend)
 
     def diff(self, parameter: Any) -> Result:
         raise Refusal("derivatives are taken only at a fixed size", mend="Differentiate `expr` in SymPy.")

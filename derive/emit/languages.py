@@ -2,64 +2,52 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from derive.errors import InputError, did_you_mean
+from derive.errors import InputError, Place, Refusal, did_you_mean
 
 if TYPE_CHECKING:
-    from derive.emit.latex.document.numerical import Sweep
-    from derive.model.model import StateModel
-
-# The folders' names, which are also the choices of `emit --to`. They load on demand, to keep start-up fast.
-LANGUAGES = (
-    "latex",
-    "docx",
-    "python",
-    "c",
-    "matlab",
-    "prism",
-    "yaml",
-)
-DOCUMENTS = ("latex", "docx")  # their `files` also takes a sweep, for numerical tables and figures
-_CODE = ("python", "c")  # theirs also takes a blueprint, which is most of the work and serves them all
+    from derive.emit.request import Request
 
 
-class Language(Protocol):
-    """What the module `files` in a language's folder provides."""
+class Writer(Protocol):
+    """The module `files` in a language's folder, and the module `sized` for a model with free sizes."""
 
-    def files(self, model: "StateModel", measures: Sequence[str] | None = None) -> Mapping[str, str | bytes]:
-        """File names and their contents. Without `measures`, the usual ones that the language can express."""
-
-
-def emitted_files(
-    model: "StateModel",
-    names: Sequence[str],
-    measures: Sequence[str] | None = None,
-    sweep: "Sweep | None" = None,
-) -> Iterator[dict[str, str | bytes]]:
-    """The model's files in each of the languages in turn."""
-    blueprint = None
-    for name in names:
-        if name in _CODE and not model.sizes:
-            from derive.emit.code.blueprint import Blueprint
-
-            blueprint = blueprint or Blueprint(model, measures)
-            yield dict(import_module(f"derive.emit.{name}.files").files(model, measures, blueprint))
-        else:
-            yield _files(model, name, measures, sweep)
+    def files(self, request: "Request") -> Mapping[str, str | bytes]:
+        """File names and their contents."""
 
 
-def _files(
-    model: "StateModel", name: str, measures: Sequence[str] | None, sweep: "Sweep | None"
-) -> dict[str, str | bytes]:
+class Language(NamedTuple):
+    shows_sweep: bool = False  # as numerical tables and figures
+    has_sized: bool = False
+
+
+# By the folders' names, which are the choices of `emit --to`. They load on demand, to keep start-up fast.
+LANGUAGES = {
+    "latex": Language(shows_sweep=True, has_sized=True),
+    "docx": Language(shows_sweep=True),
+    "python": Language(has_sized=True),
+    "c": Language(has_sized=True),
+    "matlab": Language(),
+    "prism": Language(),
+    "yaml": Language(),
+}
+
+
+def emitted_files(request: "Request", names: Sequence[str]) -> Iterator[dict[str, str | bytes]]:
+    """The files in each of the languages in turn. One that cannot serve is refused before any work."""
+    writers = [_writer(request, name) for name in names]
+    return (dict(writer.files(request)) for writer in writers)
+
+
+def _writer(request: "Request", name: str) -> Writer:
     if name not in LANGUAGES:
         raise InputError(f"unknown output language '{name}'", mend=did_you_mean(name, LANGUAGES))
-    if model.sizes:
-        from derive.emit.sizes.languages import sized_files
-
-        return sized_files(model, name, measures, is_swept=sweep is not None)
-    module = import_module(f"derive.emit.{name}.files")
-    if sweep and name in DOCUMENTS:
-        return dict(module.files(model, measures, sweep))
-    language: Language = module
-    return dict(language.files(model, measures))
+    if (sizes := request.model.sizes) and request.sweep:
+        mend = "Use `eval --sweep --latex`."
+        raise Refusal("a document with free sizes takes no sweep", Place("--free"), mend)
+    if sizes and not LANGUAGES[name].has_sized:
+        others = ", ".join(other for other, language in LANGUAGES.items() if language.has_sized)
+        mend = f"Choose from {others}, or fix the size with --const {sizes[0]}=5."
+        raise Refusal(f"{name} is not written with free sizes", Place("--free"), mend)
+    return import_module(f"derive.emit.{name}.{'sized' if sizes else 'files'}")

@@ -9,11 +9,10 @@ from pathlib import Path
 
 import pytest
 from input_support import MODELS, complaint, load, rates, tagged
-from support import run_json
+from support import files_in, run_json
 
 import derive
 from derive.algebra.expression import substitute
-from derive.emit.prism.files import files as prism_files
 from derive.errors import Refusal
 from derive.model.choices import Choices
 from derive.model.measures import bind
@@ -240,7 +239,7 @@ def storm_value(path, constants, formula):
 
 
 def exported(model, folder):
-    ((name, text),) = prism_files(model).items()
+    ((name, text),) = files_in("prism", model).items()
     (folder / name).write_text(text, encoding="ascii")
     return folder / name
 
@@ -294,9 +293,9 @@ transitions:
 def test_what_prism_cannot_express_is_refused(tmp_path, old, new, cause):
     model = load(tmp_path, (MODELS / "cold_standby.yaml").read_text().replace(old, new))
     with pytest.raises(Refusal, match=cause):
-        prism_files(model)
+        files_in("prism", model)
     with pytest.raises(Refusal, match="no function for exp"):
-        prism_files(load(tmp_path, "from,to,rate\na,b,exp(x)", ".csv"))
+        files_in("prism", load(tmp_path, "from,to,rate\na,b,exp(x)", ".csv"))
 
 
 @pytest.mark.parametrize(

@@ -17,8 +17,8 @@ from derive.emit.code.integrals import quadrature_of
 from derive.emit.code.names import distinct, file_stem, free_prefix, in_c_comment, is_c_word, legal, listed
 from derive.emit.code.routines import Block, Routine
 from derive.emit.rendering import render
+from derive.emit.request import Request
 from derive.engines.transient import Layout, layout_of
-from derive.model.model import StateModel
 
 Definition = dict[str, Any]
 
@@ -34,10 +34,8 @@ _C_NAMES = {
 } | {name: f"dv_{name.lower()}" for name in ("Heaviside", "positive", "gamma_p", "gamma_q")}
 
 
-def files(
-    model: StateModel, measures: Sequence[str] | None = None, blueprint: Blueprint | None = None
-) -> dict[str, str]:
-    return CModule(blueprint or Blueprint(model, measures)).files()
+def files(request: Request) -> dict[str, str]:
+    return CModule(request.blueprint).files()
 
 
 class CPrinter(FormulaPrinter):

@@ -4,15 +4,13 @@ import base64
 import io
 import re
 import zipfile
-from collections.abc import Sequence
 
 from derive.emit.docx.equations import with_word_equations
 from derive.emit.docx.pandoc import Pandoc, elements
 from derive.emit.latex.document.derivation import Derivation
 from derive.emit.latex.document.escaping import keeping_unicode
-from derive.emit.latex.document.numerical import Sweep
 from derive.emit.rendering import render
-from derive.model.model import StateModel
+from derive.emit.request import Request
 
 # A4 with margins of 25 mm, as in the LaTeX. Lengths are in twentieths of a point.
 _PAGE = (
@@ -25,12 +23,10 @@ _CENTRED_EQUATION = re.compile(r'<m:oMathParaPr>\s*<m:jc m:val="center"')
 _END_BEFORE_SEPARATOR = re.compile(r"(<m:endChr [^>]*>)(<m:sepChr [^>]*>)")
 
 
-def files(
-    model: StateModel, measures: Sequence[str] | None = None, sweep: Sweep | None = None
-) -> dict[str, bytes]:
-    pandoc = Pandoc()  # refuses before the work if it is missing
+def files(request: Request) -> dict[str, bytes]:
+    model, pandoc = request.model, Pandoc()  # refuses before the work if it is missing
     with keeping_unicode():
-        derivation = Derivation(model, measures, sweep)
+        derivation = Derivation(model, request.measures, request.sweep)
         document = pandoc.read_latex(derivation.text("docx"))
     pictures = derivation.figures("png")
     if derivation.diagram:

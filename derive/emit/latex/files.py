@@ -1,21 +1,18 @@
 """A model's LaTeX files: the derivation, a fragment of macros, and the figures of a sweep."""
 
 import textwrap
-from collections.abc import Sequence
 
 from derive.emit.latex.document.derivation import Derivation
 from derive.emit.latex.document.macros import macros_text
-from derive.emit.latex.document.numerical import Sweep
-from derive.model.model import StateModel
+from derive.emit.request import Request
 
 _LONGEST_LINE = 400  # TeX reads no line past 200,000 characters, and editors are slow long before
 
 
-def files(
-    model: StateModel, measures: Sequence[str] | None = None, sweep: Sweep | None = None
-) -> dict[str, str | bytes]:
+def files(request: Request) -> dict[str, str | bytes]:
     """The derivation first. Without `measures`, it has the usual ones and the reliability."""
-    derivation = Derivation(model, measures, sweep)
+    model = request.model
+    derivation = Derivation(model, request.measures, request.sweep)
     texts = {f"{model.name}.tex": derivation.text(), f"{model.name}_macros.tex": macros_text(derivation)}
     return {
         **{name: "".join(map(_wrapped, text.splitlines())) for name, text in texts.items()},

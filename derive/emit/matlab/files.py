@@ -2,21 +2,19 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
 
 from derive.algebra.expression import walk
-from derive.emit.code.blueprint import Blueprint
 from derive.emit.matlab.function import MatlabFunction
 from derive.emit.matlab.syntax import identifiers, what_is_lacking
+from derive.emit.request import Request
 from derive.errors import ModelWarning, Refusal
-from derive.model.model import StateModel
 
 _MEND = "`--to python` and `--to c` have the runtime for it, and `derive eval` gives its values."
 
 
-def files(model: StateModel, measures: Sequence[str] | None = None) -> dict[str, str]:
+def files(request: Request) -> dict[str, str]:
     """Without `measures`, one that MATLAB code cannot compute is left out with a warning."""
-    blueprint = Blueprint(model, measures)
+    model, blueprint = request.model, request.blueprint
     names = identifiers(f"{model.name}_{function.name}" for function in blueprint.functions)
     texts, left_out = {}, defaultdict(list)
     for name, function in zip(names, blueprint.functions):
@@ -26,7 +24,7 @@ def files(model: StateModel, measures: Sequence[str] | None = None) -> dict[str,
             texts[f"{name}.m"] = MatlabFunction(blueprint, function, name).text()
     for lacking, own in left_out.items():
         cause = f"no MATLAB code for {', '.join(own)}: that would need {lacking}"
-        if measures is not None or not texts:
+        if request.measures is not None or not texts:
             raise Refusal(cause, mend=_MEND)
         warnings.warn(f"{cause}. {_MEND}", ModelWarning, stacklevel=2)
     return texts

@@ -1,7 +1,7 @@
 """A Markov chain in the PRISM language: a CTMC with a command for each transition, or a DTMC."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import groupby
 
@@ -10,13 +10,15 @@ from derive.algebra.polynomials import normal
 from derive.algebra.text import distribution_text
 from derive.emit.prism.syntax import PrismPrinter, comment, prism_names
 from derive.emit.rendering import render
+from derive.emit.request import Request
 from derive.errors import Refusal
 from derive.model.model import Reward, StateModel, Transition
 from derive.model.rates import written_rate
 
 
-def files(model: StateModel, measures: Sequence[str] | None = None) -> dict[str, str]:
+def files(request: Request) -> dict[str, str]:
     """The whole model, whatever the measures. Parameters without a fixed value are undefined constants."""
+    model = request.model
     program = _Program(model)
     labels = prism_names(model.tags)
     rewards = dict(program.rewards())

@@ -25,8 +25,8 @@ from derive.emit.python.blocks import block_lines, float_lines
 from derive.emit.python.bundling import runtime_for
 from derive.emit.python.quadratures import definitions_of
 from derive.emit.rendering import render
+from derive.emit.request import Request
 from derive.engines.transient import Layout, layout_of
-from derive.model.model import StateModel
 
 Definition = dict[str, Any]
 
@@ -37,10 +37,8 @@ _OWN_NAMES |= {name: f"_{name}" for name in ("erf", "positive", "convolved", "lg
 _OWN_NAMES |= {"visiting": "_visiting"}
 
 
-def files(
-    model: StateModel, measures: Sequence[str] | None = None, blueprint: Blueprint | None = None
-) -> dict[str, str]:
-    return {f"{file_stem(model.name)}.py": PythonModule(blueprint or Blueprint(model, measures)).text()}
+def files(request: Request) -> dict[str, str]:
+    return {f"{file_stem(request.model.name)}.py": PythonModule(request.blueprint).text()}
 
 
 class PythonPrinter(FormulaPrinter):

@@ -1,1 +1,1 @@
-"""Formulas for any size, as text, LaTeX, Python and C."""
+"""Formulas for any size, as text, and what the modules `sized` of the languages share."""

@@ -2,13 +2,14 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from derive.algebra.expression import HALF, ONE, Expr, Number, replace, substitute
 from derive.algebra.functions import PI, call
 from derive.algebra.text import distribution_text, to_text
+from derive.emit.request import Request
 from derive.emit.yaml.measures import Listed
-from derive.model.model import Parameter, StateModel, Transition
+from derive.model.model import Parameter, Transition
 from derive.model.typos import doubt
 from derive.model.units.parts import as_one
 
@@ -17,8 +18,9 @@ _IN_ARROW = re.compile(r"[\w(]([\w ()+.,;]*[\w)])?")
 _LONGEST_KEY = 400  # YAML allows 1,024 characters
 
 
-def files(model: StateModel, measures: Sequence[str] | None = None) -> dict[str, str]:
+def files(request: Request) -> dict[str, str]:
     """The whole model, whatever the measures. A number that a parameter was given becomes its default."""
+    model = request.model
     listed = Listed(as_one(model))
     lines = [f"# The model {model.name}, with its states listed by derive."]
     for what in listed.left_out:

@@ -10,13 +10,11 @@ import sys
 import numpy as np
 import pytest
 from code_support import BACKENDS, STRICT, arguments_of, close, executed, generated, load, precise, written
-from support import ROOT, model_path, needs
+from support import ROOT, files_in, model_path, needs
 
 import derive
-from derive.emit.c.files import files as c_files
 from derive.emit.compiling import compile_measure
 from derive.emit.output import write_files
-from derive.emit.python.files import files as python_files
 from derive.errors import InputError, ModelWarning, Refusal
 from derive.model.values import with_values
 
@@ -46,7 +44,7 @@ transitions:
 
 
 def module_of(model, measures=None):
-    (text,) = python_files(model, measures).values()
+    (text,) = files_in("python", model, measures).values()
     return executed(text)
 
 
@@ -163,9 +161,9 @@ def test_defaults_that_have_no_value_are_left_out(tmp_path):
     assert module_of(model, ["MTSF"])["MTSF"]() == np.inf
     assert module_of(model, ["mean_up_time"])["mean_up_time"]() == np.inf
     with pytest.raises(Refusal, match="divides by a measure that is 0"):
-        python_files(model, ["1/failure_frequency"])
+        files_in("python", model, ["1/failure_frequency"])
     with pytest.warns(ModelWarning, match="no code for 'bad'"):
-        python_files(written(tmp_path, NO_REPAIR + "measures: {bad: 1/failure_frequency}"), None)
+        files_in("python", written(tmp_path, NO_REPAIR + "measures: {bad: 1/failure_frequency}"), None)
 
 
 def test_measure_expressions_get_names():
@@ -207,7 +205,7 @@ def test_python_imports_only_numpy_and_passes_ruff(tmp_path):
     clocks = {"f": "weibull(k, 2)", "r": "gamma(a, 2)"}
     models = [load("triple_priority", **clocks), load("active_parallel"), awkward_model(tmp_path)]
     for model in models:
-        (path,) = write_files(tmp_path, python_files(model, None))
+        (path,) = write_files(tmp_path, files_in("python", model, None))
         imports = [
             n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.Import | ast.ImportFrom)
         ]
@@ -231,7 +229,7 @@ def test_no_measure_can_hide_a_name_that_the_module_uses():
     from derive.emit.code.names import is_python_global, legal
 
     models = [load("triple_priority", f="weibull(k, 2)", r="gamma(a, 2)"), load("active_parallel")]
-    used = {node.id for m in models for text in python_files(m, None).values() for node in _names(text)}
+    used = {node.id for m in models for text in files_in("python", m, None).values() for node in _names(text)}
     # Doctests leave `_` among the builtins. No measure's function can get such a name.
     hideable = {name for name in used & set(dir(__import__("builtins"))) if legal(name) == name}
     assert hideable and all(map(is_python_global, hideable))
@@ -250,7 +248,7 @@ def test_cpp_can_include_the_header_and_link(tmp_path):
     program = (
         f'#include <cmath>\n#include <cerrno>\n#include "model.h"\nint main() {{ return !({call} > 0.9); }}'
     )
-    write_files(tmp_path, c_files(awkward_model(tmp_path), None) | {"main.cpp": program})
+    write_files(tmp_path, files_in("c", awkward_model(tmp_path), None) | {"main.cpp": program})
     subprocess.run(["gcc", *STRICT, "-O2", "-c", "model.c"], cwd=tmp_path, check=True)
     subprocess.run(["g++", "-Wall", "-Werror", "main.cpp", "model.o", "-o", "main"], cwd=tmp_path, check=True)
     assert subprocess.run([tmp_path / "main"]).returncode == 0
@@ -258,7 +256,7 @@ def test_cpp_can_include_the_header_and_link(tmp_path):
 
 @needs("gcc")
 def test_the_batch_loop_vectorises(tmp_path):
-    files = c_files(load("preparation_time", {"n": 10}), ["availability", "MTSF"])
+    files = files_in("c", load("preparation_time", {"n": 10}), ["availability", "MTSF"])
     write_files(tmp_path, files)
     command = ["gcc", "-std=c99", "-O2", "-ftree-vectorize", "-fopt-info-vec", "-c", "preparation_time.c"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

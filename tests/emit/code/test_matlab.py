@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 from code_support import close, load, log_uniform, precise, written
 from document_support import HOSTILE
-from support import needs, run
+from support import files_in, needs, run
 
-from derive.emit.matlab.files import files
 from derive.errors import ModelWarning, Refusal
 
 HIDING = """
@@ -43,7 +42,7 @@ def arguments_of(text):
 @needs("octave")
 def test_measures_in_steps(tmp_path):
     model, measures, steps = load("discrete"), ["reliability", "accumulated(not up, t)"], [0, 1, 6, 1001]
-    texts = files(model, measures)
+    texts = files_in("matlab", model, measures)
     calls = (f"{file[:-2]}(0.125, 0.75, {[*steps, 1.5]})" for file in texts)
     for measure, (*found, between) in zip(measures, octave(tmp_path, texts, *calls), strict=True):
         expected = [precise(model, measure, {"p": 0.125, "r": 0.75, "t": t}) for t in steps]
@@ -62,7 +61,7 @@ def test_measures_in_steps(tmp_path):
 def test_values_on_arrays(name, options, measures, tmp_path):
     model, draw = load(name, **options), random.Random(1)
     points = [log_uniform(draw, [*model.parameters, "t"], 1e-6, 1e3) for _ in range(4)]
-    texts = files(model, measures)
+    texts = files_in("matlab", model, measures)
     calls = [
         f"{file[:-2]}({', '.join(str([point[x] for point in points]) for x in arguments_of(text))})"
         for file, text in texts.items()
@@ -76,7 +75,7 @@ def test_shapes_limits_and_extreme_values(tmp_path):
     model = load("preparation_time")
     grid, limits, extreme, whole, in_time = octave(
         tmp_path,
-        files(model),
+        files_in("matlab", model),
         "preparation_time_availability([1; 2], [3, 4, 1e-200], 5)",
         "preparation_time_availability([0, 1, 0, NaN], [1, 0, 0, 1], 1)",
         "preparation_time_MTSF([1e-100, 1e200], [1, 1e201], [2, 1e202])",
@@ -97,7 +96,7 @@ def test_shapes_limits_and_extreme_values(tmp_path):
 @needs("octave")
 def test_names_and_text_of_the_user_stay_harmless(tmp_path):
     hiding, hostile = written(tmp_path, HIDING, "2 pumps" + "s" * 70), written(tmp_path, HOSTILE)
-    texts = files(hiding, ["availability"]) | files(hostile, ["MTSF"])
+    texts = files_in("matlab", hiding, ["availability"]) | files_in("matlab", hostile, ["MTSF"])
     assert all(re.fullmatch(r"[A-Za-z]\w{0,62}\.m", name) for name in texts)
     calls = (f"{name[:-2]}({', '.join(['0.25'] * len(arguments_of(text)))})" for name, text in texts.items())
     for found, model, measure in zip(
@@ -112,7 +111,7 @@ def test_a_measure_that_needs_a_runtime_is_refused(tmp_path):
     assert (result.exit_code, "transform of a clock" in result.stderr) == (3, True)
     assert not (tmp_path / "out").exists()
     with pytest.raises(Refusal, match="no MATLAB code"):
-        files(load("cold_standby"))
+        files_in("matlab", load("cold_standby"))
 
 
 def test_a_usual_measure_that_needs_a_runtime_is_left_out_with_a_warning(tmp_path):
@@ -124,4 +123,4 @@ initial: A
 transitions: [A -> B: a, B -> A: g, B -> C: b, C -> A: b]
 """
     with pytest.warns(ModelWarning, match="no MATLAB code for availability, unavailability"):
-        assert "model_MTSF.m" in files(written(tmp_path, text))
+        assert "model_MTSF.m" in files_in("matlab", written(tmp_path, text))

@@ -9,11 +9,10 @@ from analysis_support import random_model
 from document_support import equations, files_of, model_from, section
 from random_models import POINT, DenseChain, model_of, random_graph
 from scipy.signal import fftconvolve
-from support import model_path
+from support import files_in, model_path
 
 from derive.emit.latex.document.formulas import measure_symbol
 from derive.emit.latex.document.rates import edge_labels
-from derive.emit.latex.files import files as latex_files
 from derive.emit.latex.printer import to_latex
 from derive.errors import Refusal
 from derive.model.measures import bind
@@ -59,7 +58,7 @@ def test_markov_equations_hold_the_generator(seed):
     graph = random_graph(seed, size=4, density=0.4, connected=seed % 2 == 0)
     chain = DenseChain(graph)
     model = model_of(chain.graph.copy())._model
-    document, model = next(iter(latex_files(model).values())), with_values(model, POINT)
+    document, model = next(iter(files_in("latex", model).values())), with_values(model, POINT)
     labels = [name[1:] for name in chain.states]
     generator = np.array(chain.generator, dtype=float)
     point = np.random.default_rng(seed).random(len(labels))
@@ -153,7 +152,7 @@ def printed_transform(model, text, transforms):
 
 def check_regenerative(general):
     """Gives the number of recursions that could be checked in full."""
-    document = next(iter(latex_files(general, ["MTSF"]).values()))
+    document = next(iter(files_in("latex", general, ["MTSF"]).values()))
     model = with_values(with_clocks(general, CLOCKS), {"s": S})
     kernel, _, rest = section(document, "Transition probabilities").partition("The transition probabilities")
     rest += section(document, "Mean sojourn times")
@@ -205,7 +204,7 @@ def test_kernel_and_recursions_agree_with_the_solver(tmp_path):
     for seed in range(9):
         model = random_general_model(tmp_path, seed)
         try:
-            if "are left out" not in next(iter(latex_files(model, ["MTSF"]).values())):
+            if "are left out" not in next(iter(files_in("latex", model, ["MTSF"]).values())):
                 checked += check_regenerative(model)
         except Refusal:
             continue
@@ -236,7 +235,7 @@ def test_the_printed_transform_of_the_reliability(clocks):
     general = load_model(model_path("cold_standby"), clocks=clocks)
     values = {p: 0.3 + k / 8 for k, p in enumerate([*general.parameters, "s"])}
     model = with_values(with_clocks(general, {"g": "erlang(2, 3)"}), values)
-    text = section(latex_files(general)["cold_standby.tex"], "Reliability")
+    text = section(files_in("latex", general)["cold_standby.tex"], "Reliability")
     found = defined(model, text.partition("Its inverse")[0])
     (transform,) = (x for left, x in found.items() if left.endswith("(s)"))
     assert transform == pytest.approx(measure(model, "laplace(reliability)"))
@@ -263,7 +262,7 @@ def test_an_exponential_clock_and_given_values_enter_the_generator():
     model = with_values(
         load_model(model_path("cold_standby"), clocks={"g": "exponential(mu)"}), {"lambda": 0.25}
     )
-    printed = dict(equations(section(latex_files(model)["cold_standby.tex"], "Kolmogorov equations")))
+    printed = dict(equations(section(files_in("latex", model)["cold_standby.tex"], "Kolmogorov equations")))
     assert printed["P_{2}'(t)"] == r"-\mu P_{2}(t) + 0.25 P_{1}(t)"
 
 
@@ -294,7 +293,7 @@ def test_like_rates_are_collected(tmp_path):
     )
     labels = {ends: to_latex(label, model) for ends, label in edge_labels(model).items()}
     assert (labels[0, 1], labels[2, 1]) == ("2 a", "g(t)")
-    assert "a + a" not in next(iter(latex_files(model).values()))
+    assert "a + a" not in next(iter(files_in("latex", model).values()))
 
 
 def test_a_root_is_not_written_as_a_decimal_power(tmp_path):

@@ -7,13 +7,12 @@ import sys
 
 import pytest
 from document_support import HOSTILE, HOSTILE_TEXT, equations, files_of, model_from, section, typeset
-from support import model_path, needs, run, run_json
+from support import files_in, model_path, needs, run, run_json
 
 import derive
 from derive.api.verification import verify
 from derive.emit.latex.document.escaping import escape
 from derive.emit.latex.document.pdf import compile_pdf
-from derive.emit.latex.files import files as latex_files
 from derive.errors import Refusal
 from derive.papers import paper_names
 
@@ -62,7 +61,7 @@ def test_the_papers_compile_with_no_overfull_line(name, tmp_path):
 @needs("pdflatex")
 @pytest.mark.parametrize("name", UNUSUAL)
 def test_unusual_models_compile(name, tmp_path):
-    typeset(tmp_path, latex_files(model_from(tmp_path, UNUSUAL[name]))["model.tex"])
+    typeset(tmp_path, files_in("latex", model_from(tmp_path, UNUSUAL[name]))["model.tex"])
 
 
 @needs("pdflatex")
@@ -81,7 +80,7 @@ def test_a_reconstructed_model_says_so_in_both_files():
 
 @needs("pdflatex")
 def test_every_macro_can_be_used(tmp_path):
-    hostile = latex_files(model_from(tmp_path, HOSTILE, "end_2"))["end_2_macros.tex"]
+    hostile = files_in("latex", model_from(tmp_path, HOSTILE, "end_2"))["end_2_macros.tex"]
     macros = files_of("cold_standby")[1] + files_of("triple_priority")[1] + hostile
     names = re.findall(r"\\newcommand\{(\\\w+)\}", macros)
     assert {r"\coldStandbyMTSF", r"\coldStandbyMTSFN", r"\triplePrioritySymbols"} < set(names)
@@ -109,7 +108,7 @@ def test_measures_with_like_names_get_different_macros(tmp_path):
     model = model_from(
         tmp_path, f"parameters: [a]\nstates: [A]\ninitial: A\ntransitions: []\nmeasures: {{{measures}}}"
     )
-    macros = re.findall(r"\\newcommand\{(\\\w+)\}", latex_files(model)["model_macros.tex"])
+    macros = re.findall(r"\\newcommand\{(\\\w+)\}", files_in("latex", model)["model_macros.tex"])
     assert len(macros) == len(set(macros)) == 4 * len(names) + 1
 
 

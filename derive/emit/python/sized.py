@@ -6,6 +6,7 @@ from typing import Any
 from derive.emit.code.names import distinct, file_stem, function_name, in_docstring, is_python_global, legal
 from derive.emit.python.bundling import runtime_for
 from derive.emit.rendering import render
+from derive.emit.request import Request
 from derive.emit.sizes.code import Writer, about, arguments_of, header
 from derive.emit.sizes.plain import holds_for
 from derive.model.model import StateModel
@@ -75,8 +76,8 @@ def _public(formulas: Sequence[Formula]) -> list[str]:
     return distinct((function_name(formula.name) for formula in formulas), is_python_global)
 
 
-def files(model: StateModel, formulas: Sequence[Formula]) -> dict[str, str]:
-    return {f"{file_stem(model.name)}.py": module_text(model, formulas)}
+def files(request: Request) -> dict[str, str]:
+    return {f"{file_stem(request.model.name)}.py": module_text(request.model, request.formulas)}
 
 
 def function_of(formula: Formula) -> Callable[..., Any]:

@@ -1,6 +1,5 @@
 """Formulas for any size in LaTeX."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import sympy
@@ -10,6 +9,7 @@ from sympy.printing.latex import LatexPrinter
 from derive.emit.latex.document.escaping import escape
 from derive.emit.latex.symbols import name_latex, symbol_latex
 from derive.emit.rendering import render
+from derive.emit.request import Request
 from derive.emit.sizes.plain import in_parts, positive_first
 from derive.model.model import StateModel
 from derive.sizes.formula import Formula
@@ -103,7 +103,8 @@ def _rows(formula: Formula) -> list[str]:
     return [*rows, r"&\quad \text{for } " + r",\ ".join(map(tex, formula.conditions))]
 
 
-def files(model: StateModel, formulas: Sequence[Formula]) -> dict[str, str]:
+def files(request: Request) -> dict[str, str]:
+    model, formulas = request.model, request.formulas
     symbols = [
         (symbol_latex(name, model), escape(model.parameters[name].about))
         for name in model.parameters

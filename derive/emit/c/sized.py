@@ -10,10 +10,11 @@ import numpy as np
 from derive.emit.c.bundling import runtime_of
 from derive.emit.c.native import build_library
 from derive.emit.code.names import distinct, file_stem, function_name, in_c_comment, is_c_word, legal
+from derive.emit.python.sized import function_of as python_function_of
 from derive.emit.rendering import render
+from derive.emit.request import Request
 from derive.emit.sizes.code import Writer, about, arguments_of, header
 from derive.emit.sizes.plain import holds_for
-from derive.emit.sizes.python import function_of as python_function_of
 from derive.model.model import StateModel
 from derive.sizes.formula import Formula
 
@@ -51,7 +52,11 @@ def _public(model: StateModel, formulas: Sequence[Formula]) -> list[str]:
     return distinct(wanted, lambda name: is_c_word(name) or name.endswith("_batch"))
 
 
-def files(model: StateModel, formulas: Sequence[Formula]) -> dict[str, str]:
+def files(request: Request) -> dict[str, str]:
+    return _texts(request.model, request.formulas)
+
+
+def _texts(model: StateModel, formulas: Sequence[Formula]) -> dict[str, str]:
     declared, publics = arguments_of(model, formulas), _public(model, formulas)
 
     def is_reserved(name: str) -> bool:
@@ -93,7 +98,7 @@ def files(model: StateModel, formulas: Sequence[Formula]) -> dict[str, str]:
 def function_of(formula: Formula) -> Callable[..., Any]:
     """The function in C, with the signature and the errors of its Python twin."""
     model, twin = formula.model, python_function_of(formula)
-    native = build_library(files(model, [formula]))[_public(model, [formula])[0]]
+    native = build_library(_texts(model, [formula]))[_public(model, [formula])[0]]
     native.restype = ctypes.c_double
     native.argtypes = [ctypes.c_int] * len(model.sizes) + [ctypes.c_double] * len(formula.parameters)
 
