@@ -68,7 +68,7 @@ class Asides:
         return any(one.body() is definition.body() for one in others)
 
     def _misnamed(self) -> list[str]:
-        """The p_ij, sojourn times and state probabilities that the claim uses, but that are not the model's.
+        """The p_ij, sojourn times, P_i and functions such as R(t) that are used, but are not the model's.
 
         That is no fault if the text has its own notation, and then the claim fails with the model's values.
         """
@@ -85,14 +85,22 @@ class Asides:
         return []
 
     def _used(self) -> Iterator[tuple[str, Link]]:
+        """Each with the meaning that it fits, or else the likeliest."""
         for definition, value in self._definitions.used():
-            head = definition.head._replace(name=value.name)
-            with suppress(DeriveError):
-                meaning = self._reading.names.notation.meaning(str(head))
-                is_of_kernel = meaning and isinstance(content_of(meaning), Step | Sojourn)
-                usual = meaning if is_of_kernel else self._conventions.of_state(str(head))
-                if usual and definition not in self._reading.unused:
-                    yield value.name, self._link(usual, value, definition)
+            meanings = self._meanings(str(definition.head._replace(name=value.name)), definition)
+            if definition not in self._reading.unused and meanings:
+                links = [self._link(meaning, value, definition) for meaning in meanings]
+                yield value.name, next(filter(self._judge.holds, links[1:]), links[0])
+
+    def _meanings(self, name: str, definition: Definition) -> list[Expr]:
+        if definition.head.variables:
+            usual = self._conventions.meaning(name)
+            return [usual] if usual else list(self._conventions.readings(name))
+        with suppress(DeriveError):
+            meaning = self._reading.names.notation.meaning(name)
+            if meaning and isinstance(content_of(meaning), Step | Sojourn):
+                return [meaning]
+        return [share] if (share := self._conventions.share(name)) else []
 
     def _are_weights(self, links: list[Link]) -> bool:
         """As P_0 = 1 and P_1 = ρ are, before they are divided by their sum."""

@@ -33,6 +33,8 @@ _SYMBOLS = {
 # Symbols that papers use in several ways. These meanings can confirm a statement, but never refute one.
 _LOOSE_SYMBOLS = {
     r"U(_?(s|S|sys))?\(t\)": ["1 - point_availability"],
+    r"P_?up\(t\)": ["point_availability", "reliability"],
+    r"P_?up(\*|~tilde|~hat|~bar)?\(s\)": ["laplace(point_availability)", "laplace(reliability)"],
     "MTTR": ["mean_down_time"],
     "MTBF": ["mean_up_time", "1/failure_frequency", "MTSF"],
     rf"f{_SYSTEM}\(t\)": ["-diff(reliability, t)"],

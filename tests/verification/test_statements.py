@@ -153,6 +153,29 @@ def test_parts_that_are_right_only_together_are_not_called_equal(measure, text, 
 
 
 @pytest.mark.parametrize(
+    ("measure", "text", "right", "wrong"),
+    [
+        ("MTSF", r"MTTF = \int_0^\infty R(t)\,dt, R(t) = X", r"e^{-\lambda t}", r"2e^{-2\lambda t}"),
+        (
+            "availability",
+            r"\lim_{t \to \infty} A(t), A(t) = \frac{\mu + \lambda e^{-Xt}}{\lambda + \mu}",
+            r"(\lambda + \mu)",
+            r"\mu ",
+        ),
+        (
+            "availability",
+            r"\lim_{s \to 0} s P_{up}(s), P_{up}(s) = \frac{X + \mu}{s(s + \lambda + \mu)}",
+            "s",
+            "2s",
+        ),
+    ],
+)
+def test_a_function_is_checked_beyond_its_limit_or_integral(measure, text, right, wrong):
+    verdicts = [judged(f"unit {measure}", text.replace("X", part)).verdict for part in (right, wrong)]
+    assert verdicts == ["equal", "undecided"]
+
+
+@pytest.mark.parametrize(
     ("measure", "text"),
     [
         ("availability", r"A = \frac{MUT}{MUT + MDT}"),
