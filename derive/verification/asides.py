@@ -13,6 +13,7 @@ from derive.model.queries import LongRun, Sojourn, Step
 from derive.syntax.names import GREEK
 from derive.verification.definitions import Definition
 from derive.verification.judge import Judge
+from derive.verification.limits import closed
 from derive.verification.links import Link
 
 # Other capitals, and p, q or m with a subscript, name quantities of the system.
@@ -76,12 +77,11 @@ class Asides:
         wrong = [name for name, link in used.items() if self._judge.outcome(link) == "different"]
         if not wrong or self._are_weights(list(used.values())):
             return []
-        with (
-            suppress(DeriveError),
-            self._definitions.supposing({name: link.reference for name, link in used.items()}),
-        ):
-            if all(self._judge.holds(link) for link in self._reading.claims()):
-                return wrong
+        with suppress(DeriveError):
+            of_model = {name: closed(self._reading.model, link.reference) for name, link in used.items()}
+            with self._definitions.supposing(of_model):
+                if all(map(self._judge.holds, self._reading.claims())):
+                    return wrong
         return []
 
     def _used(self) -> Iterator[tuple[str, Link]]:

@@ -32,6 +32,8 @@ _MAY_BE_LAYOUT = {
     r"(?m)^[ \t]*([0-9]+(?:\. |  |\t)|[-–—] )[ \t]*[^\W\d][\w(){}]* *:?=": "a factor or the mark of a line",
     r"(?m)[-−–—](?:\\q?quad| )*\{*\((?:\\\w+)?\{?[0-9]+\}?\)\}*[ .$]*$": "a term or the equation's number",
     r"(?<![\w.^])[0-9]+(?:·|\{\\cdot\})(?!10[\^⁻⁰¹²³⁴-⁹])[0-9]": "a product or a decimal",
+    r"(?<=\be)\^ ?[-−][^\W\d]\w* ?[*·]": "the whole exponent or its first factor",
+    r"(?:\\times|[×*]) ?100[ .$]*$": "a factor or a change to per cent",
     r"^[^\\]*= ?~": "an equation or an approximation",
 }
 _MOST_STATES = 30  # that are tried one by one

@@ -49,6 +49,8 @@ def test_the_claim_is_the_statement_about_the_system(setting, text):
             r"(2 - g^*(\lambda))/(\lambda - \lambda g^*(\lambda)), g^*(s) = 1/(1 + s)",
             "--clock",
         ),
+        ("unit reliability", "R(t) = e^-λ*t", "the whole exponent"),
+        ("unit availability", "A = μ/(λ + μ) × 100", "per cent"),
         ("pair MTSF", "9. MTTF = (3λ + μ)/(2λ^2)", "the mark of a line"),
         ("pair MTSF", "- MTTF = (3λ + μ)/(2λ^2)", "the mark of a line"),
         ("pair MTSF", "MTTF = (3λ + μ)/(2λ^2) — (9)", "the equation's number"),

@@ -155,6 +155,12 @@ def test_parts_that_are_right_only_together_are_not_called_equal(measure, text, 
 @pytest.mark.parametrize(
     ("measure", "text", "right", "wrong"),
     [
+        (
+            "MTSF",
+            r"\int_0^\infty t f(t)\,dt, f(t) = X",
+            r"\lambda e^{-\lambda t}",
+            r"4\lambda^2 t e^{-2\lambda t}",
+        ),
         ("MTSF", r"MTTF = \int_0^\infty R(t)\,dt, R(t) = X", r"e^{-\lambda t}", r"2e^{-2\lambda t}"),
         (
             "availability",
