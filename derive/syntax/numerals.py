@@ -14,6 +14,7 @@ _NUMERAL = re.compile(
     r"(?:(?: ?[eE]| ?[×x*·] ?10(?:\^|\*\*))[({]?(?P<power>[-+]?[0-9]{1,18})[)}]?)?(?P<percent> ?%)?"
 )
 _RAISED = re.compile("(?<=10)(?=[⁻⁰¹²³⁴-⁹])")
+_FOOTNOTE = re.compile("[0-9.,](?<!10) ?[⁰¹²³⁴-⁹]")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([., '])(?:[0-9]{2,3}\1)*[0-9]{3}")
 # Digits that thin spaces part into threes, counted from the decimal point.
 SPACED_DIGITS = re.compile(
@@ -75,6 +76,8 @@ def _match(text: str) -> re.Match[str] | None:
     if "\\" in text or "$" in text:
         text = SPACED_DIGITS.sub(closed_up, text).replace(r"\,", " ")
         text = re.sub(r"\\(times|cdot)", "×", text.strip("$ ")).replace(r"\%", "%")
+    if not text.isascii() and _FOOTNOTE.search(text):
+        return None
     return _NUMERAL.fullmatch(text if text.isascii() else _RAISED.sub("^", text).translate(_SIGNS))
 
 

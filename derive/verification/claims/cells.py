@@ -2,16 +2,19 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from derive.analyse.interval import normal_quantile
-from derive.errors import located
+from derive.errors import DeriveError, located
 from derive.syntax.numerals import Numeral
 from derive.syntax.tables import Cell
 from derive.syntax.tree import Source
 from derive.verification.claims.context import Context
+from derive.verification.claims.durations import Duration
 from derive.verification.claims.file import Claim
 from derive.verification.claims.headings import read_heading
 from derive.verification.claims.quantities import LIMITS, Quantity, Real, whole
@@ -30,6 +33,9 @@ class Printed:
     row: int = 0
     scale: Fraction = Fraction(1)  # what the heading multiplies the cell by
     known: Real | None = None  # replaces the derived value while a factor or an offset is tried
+    column: int = 0
+    duration: Duration | None = None
+    is_rough: bool = False  # it has the sign ≈
 
     @cached_property
     def numeral(self) -> tuple[Real, Fraction]:
@@ -47,6 +53,18 @@ class Printed:
     @property
     def agrees(self) -> bool:
         return self.is_close or self.is_cut_short
+
+    @property
+    def holds(self) -> bool:
+        """For a reading that is only tried, and may leave a parameter's range."""
+        with suppress(DeriveError):
+            return self.agrees
+        return False
+
+    def solved_as_before(self, **changes: Any) -> "Printed":
+        """A copy that need not solve the model again. Which cut-off point is meant depends on the cell."""
+        known = self.known if self.quantity.cutoff else vars(self).get("derived", self.known)
+        return replace(self, known=known, **changes)
 
     @property
     def is_close(self) -> bool:
@@ -71,12 +89,16 @@ def single(claim: Claim, context: Context) -> Printed:
             raise limit.error("'limit' must be low or high, and does not go with 'cutoff'")
         quantity = replace(quantity, side=LIMITS[word])
     cell = _cell(claim.source)
+    is_rough = cell.text.startswith("≈")
     cell = cell._replace(text=cell.text.removeprefix("≈").strip())
+    one = Printed(cell, quantity, tolerance_of(claim), is_rough=is_rough)
     if not cell.is_number and (parts := _WITH_UNIT.fullmatch(cell.text)):
         heading = read_heading(Source(f"number ({parts[2]})", cell.place), bool)
         if heading.name.text == "number":
-            return Printed(cell._replace(text=parts[1]), quantity, tolerance_of(claim), scale=heading.scale)
-    return Printed(cell, quantity, tolerance_of(claim))
+            return replace(
+                one, cell=cell._replace(text=parts[1]), scale=heading.scale, duration=heading.duration
+            )
+    return one
 
 
 def shared_quantity(claim: Claim, context: Context) -> Quantity:

@@ -1,24 +1,15 @@
 """What a table's heading says besides its name: a percent sign, a power of ten or a unit."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
 from derive.errors import InputError, Refusal
 from derive.syntax.tables import Table
 from derive.syntax.tree import Source
+from derive.verification.claims.durations import TIME, Duration, duration_of
 
-_TIMES = {
-    "seconds": "seconds?|secs?|s",
-    "minutes": "minutes?|mins?",
-    "hours": "hours?|hrs?|h",
-    "days": "days?|d",
-    "weeks": "weeks?",
-    "months": "months?",
-    "years": "years?|yrs?|y",
-}
-_TIME = "|".join(f"(?P<{name}>{spellings})" for name, spellings in _TIMES.items())
 _WORDS = {
     "%": -2,
     "percent": -2,
@@ -33,8 +24,8 @@ _POWER = r"(?:10\^|1e)(?P<power>[-+]?[0-9]{1,3})"
 _REMARK = re.compile(
     rf"(?:in )?(?:(?P<word>{'|'.join(_WORDS)})|[×x*]? ?{_POWER}|[×x*] ?(?P<plain>10+))?,? ?"
     r"(?:(?:failures|repairs|rs\.?|inr|usd|eur|[$€£₹]) ?)?"
-    r"(?:(?:(?:per |1?/ ?)(?:(?:10\^(?P<per>[0-9]{1,2})|(?P<per_plain>10+)) ?)?)?"
-    rf"(?:{_TIME}|unit time|time units?)\.?(?:\^-1)?)?",
+    r"(?:(?:(?P<rate>per |1?/ ?)(?:(?:10\^(?P<per>[0-9]{1,2})|(?P<per_plain>10+)) ?)?)?"
+    rf"(?:{TIME}|unit time|time units?)\.?(?P<inverse>\^-1)?)?",
     re.IGNORECASE,
 )
 _BRACKETED = re.compile(r"(?P<name>.*?)(?P<gap> ?)[(\[](?P<remark>[^()\[\]]+)[)\]]")
@@ -62,7 +53,7 @@ class Heading:
 
     name: Source
     scale: Fraction = Fraction(1)
-    time_unit: str | None = None
+    duration: Duration | None = None
     is_percent: bool = False
     is_multiplier: bool = False  # as (×100) is, which some papers use for "multiplied by 100"
 
@@ -93,7 +84,8 @@ def read_heading(written: Source, is_name: Callable[[str], bool]) -> Heading:
         word = (remark["word"] or "").lower()
         power += _WORDS.get(word, 0) + int(remark["power"] or 0) + _zeros(remark["plain"])
         power -= int(remark["per"] or 0) + _zeros(remark["per_plain"])
-        unit = next((one for one in _TIMES if remark[one]), "hours" if word == "fit" else unit)
+        unit = Duration("hours", True) if word == "fit" else unit
+        unit = duration_of(remark, bool(remark["rate"] or remark["inverse"])) or unit
         is_percent |= _WORDS.get(word) == -2
         is_multiplier |= power > 0 and remark[0][0] in "×x*"
     if scaled := _SCALED.fullmatch(name) or _SCALED_IN_FRONT.fullmatch(name):
@@ -123,13 +115,6 @@ def _zeros(digits: str | None) -> int:
     return len(digits) - 1 if digits else 0
 
 
-def require_one_time_unit(headings: Iterable[Heading]) -> None:
-    """A model has no units, so there is nothing to convert to."""
-    if len(units := sorted({one.time_unit for one in headings if one.time_unit})) > 1:
-        mend = "Convert with `columns`, as in `columns: {MTSF (years): MTSF/8760 (hours)}`."
-        raise Refusal(f"the table mixes {' and '.join(units)}", mend=mend)
-
-
 def is_serial(table: Table, column: int) -> bool:
     """Whether the column only numbers the rows."""
     cells = [row[column].text for row in table.rows if row[column].text]
@@ -137,9 +122,9 @@ def is_serial(table: Table, column: int) -> bool:
     return is_counting and bool(_SERIAL.fullmatch(plain(table.header[column].text)))
 
 
-def require_plain_title(title: str) -> None:
+def require_plain_title(title: str, where: str = "above or below the table") -> None:
     """A title is layout, unless it may change what the cells mean or holds cells itself."""
     words = re.sub(r"[0-9]+ ?% (?=confidence|CI)", "", plain(title))
     if found := _SCALE_OR_NUMBERS.search(words) or _VALUE_IN_WORDS.search(_NO_VALUE.sub("", words)):
         mend = "Move it into the columns' headings or the claim's settings, or remove it."
-        raise Refusal(f"'{found[0]}' stands above the table's headings", mend=mend)
+        raise Refusal(f"'{found[0]}' stands {where}", mend=mend)

@@ -5,14 +5,18 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
-from derive.algebra.expression import number, symbols_in
+from derive.algebra.expression import number
 from derive.algebra.text import distribution_text
-from derive.errors import Refusal
-from derive.model.queries import queries_in
-from derive.syntax.names import key
 from derive.verification.claims.cells import Printed, single
 from derive.verification.claims.checked import Checked
 from derive.verification.claims.context import Context
+from derive.verification.claims.doubts import (
+    columns_of,
+    require_clear_columns,
+    require_used_time,
+    right_as,
+    second_reading,
+)
 from derive.verification.claims.file import Claim
 from derive.verification.claims.quantities import Real
 from derive.verification.claims.sheet import Sheet
@@ -45,6 +49,8 @@ def _check_number(claim: Claim, one: Printed) -> Checked:
         reason = f"The model gives {_text(one, 2)}, which agrees {_precision(one)}."
         reason += " It is cut short, not rounded." * one.is_cut_short
         return Checked(Verdict(claim.id, "equal", "numeric", reason))
+    if doubt := second_reading([one]):
+        return Checked(Verdict(claim.id, "undecided", "none", doubt))
     reason = f"It does not agree {_precision(one)}."
     corrected = _text(one) if isinstance(one.derived, Fraction) else None
     return Checked(
@@ -65,20 +71,16 @@ def check_table(claim: Claim, context: Context) -> Checked:
 
 def _check_cells(claim: Claim, sheet: Sheet, printed: list[Printed]) -> Checked:
     cells = printed
+    require_used_time(cells)
     if all(one.agrees for one in cells):
         counted = f"All {len(cells)} numbers agree" if len(cells) > 1 else "Its one number agrees"
         reason = f"{counted} {_precision(cells[0])}."
         if short := sum(one.is_cut_short for one in cells):
             reason += f" Of these, {short} {'is' if short == 1 else 'are'} cut short, not rounded."
         return Checked(Verdict(claim.id, "equal", "numeric", reason))
-    for quantity in (one.quantity for one in cells if not one.agrees):
-        used, given = symbols_in(quantity.derived), {key(name) for name, _ in quantity.inputs}
-        if used and not queries_in(quantity.derived) and given.isdisjoint(map(key, used)):
-            mend = f"If it is one, name it under `symbols`, as in `x: {quantity}`, and head the column so."
-            raise Refusal(f"the column '{quantity}' may be an input, since it is no measure", mend=mend)
-    if (other := sheet.turned_round()) and all(one.agrees for one in other.cells()):
-        reason = f"It is wrong as it was read, but right as {other.read_as()}. Which is meant?"
-        return Checked(Verdict(claim.id, "undecided", "none", reason))
+    if doubt := second_reading(cells, sheet):
+        return Checked(Verdict(claim.id, "undecided", "none", doubt))
+    require_clear_columns(cells, sheet)
     reason, findings = f"{_tally(cells)}.", []
     cause = explaining_constant(cells)
 
@@ -97,7 +99,8 @@ def _check_cells(claim: Claim, sheet: Sheet, printed: list[Printed]) -> Checked:
         findings.append(Finding("cells", count.format(" still" * bool(findings)), {"cells": listed}))
     # The example is a cell that nothing explains, if there is one.
     pairs = [(before, after) for before, after in zip(printed, cells) if not before.agrees]
-    example = min(pairs, key=lambda pair: pair[1].agrees)[0]
+    doubtful = {column[0].column for column in columns_of(printed) if right_as(column)}
+    example = min(pairs, key=lambda pair: (pair[0].column in doubtful, pair[1].agrees))[0]
     reason += f" One that does not is at {example.where}."
     return Checked(
         Verdict(claim.id, "different", "numeric", reason, _counterexample(example), tuple(findings))

@@ -51,6 +51,11 @@ class Quantity:
         return _measure(self.context, self.measure)
 
     @property
+    def identity(self) -> object:
+        """The same for two quantities that are one, whatever they are called."""
+        return self.context, self.derived, frozenset(self.inputs), self.side, self.samples, self.level
+
+    @property
     def quantile(self) -> float:
         if self.level is None or self.samples is None:
             lacking = [name for name in ("level", "samples") if getattr(self, name) is None]

@@ -12,17 +12,18 @@ from derive.errors import InputError, Place, Refusal, did_you_mean, located
 from derive.model.measures import measure_names
 from derive.model.model import spelling_in
 from derive.syntax.names import key
+from derive.syntax.numerals import Numeral
 from derive.syntax.tables import Cell
 from derive.syntax.tree import Source
 from derive.verification.claims.cells import Printed, confidence_level, shared_quantity, tolerance_of
 from derive.verification.claims.context import Context
+from derive.verification.claims.durations import Duration, conversions, durations_in, require_one_unit
 from derive.verification.claims.file import Claim
 from derive.verification.claims.headings import (
     Heading,
     is_serial,
     plain,
     read_heading,
-    require_one_time_unit,
     require_plain_title,
 )
 from derive.verification.claims.quantities import LIMITS, Quantity, whole
@@ -35,6 +36,8 @@ _ASSIGNMENT = re.compile(
     r"(?<![^\s,;(\[])([^\s,;=()\[\]<>!]+)\s*=\s*"
     r"([-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+|/[0-9]+| ?[×x*] ?10\^[-+]?[0-9]+)?%?)(?:[,;]|\.?$|(?=[\s)\]]))"
 )
+_AFTER_VALUE = re.compile(r" +[×*/+-]? *([^\s,;.=()\[\]]++)(?! *=)")
+_SCALES = frozenset({"fit", "fits", "ppm", "thousand", "million", "k"})
 _IN_TIME = re.compile(
     r"(?:(?P<R>(?i:reliability))|(?i:(?:point |instantaneous )?availability)),? (\()?(?(R)R|A)\(t\)(?(2)\))"
 )
@@ -72,7 +75,13 @@ class Sheet:
             for column, cell in enumerate(table.header)
             if column in meant or self._is_name(cell.text) or not is_serial(table, column)
         }
-        require_one_time_unit(self.headings.values())
+        self.in_title = durations_in(plain(table.title))
+        durations = [one.duration for one in self.headings.values() if one.duration]
+        # A title that `columns` has had to overrule no longer says what the unit is.
+        is_converted = any(read_heading(one, self._is_name).duration for one in meant.values())
+        require_one_unit({one.unit for one in durations + self.in_title * (not is_converted)})
+        self._factors: dict[Duration | None, Fraction] = {}  # for the inputs, in another reading
+        self._is_recurring = False
         self.inputs = {i: found for i, one in self.headings.items() if (found := self._input(one.name.text))}
         if len({key(name) for name in self.inputs.values()}) < len(self.inputs):
             raise InputError("two columns give values to the same name", table.header[0].place)
@@ -90,14 +99,35 @@ class Sheet:
         title = f"; the title sets {', '.join(self.from_title)}" * bool(self.from_title)
         return f"{len(self.rows)} row{'s' * (len(self.rows) > 1)} of {' | '.join(columns)}{title}"
 
-    def turned_round(self) -> "Sheet | None":
-        """The table if each heading such as (×100) means that its values have been multiplied by 100."""
+    def others(self) -> Iterator[tuple[str, str, "Sheet"]]:
+        """Other readings of the headings and the inputs, each with its condition and what to write."""
         turned = {
             i: replace(one, scale=1 / one.scale) for i, one in self.headings.items() if one.is_multiplier
         }
+        if turned:
+            other = self._but(headings=self.headings | turned)
+            yield f"as {other.read_as()}", "Which is meant?", other
+        durations = [*(self.headings[column].duration for column in self.inputs), *self.in_title]
+        if named := next(filter(None, durations), None):
+            for unit, factor in conversions(Duration(named.unit), self.context.model):
+                factors = {Duration(named.unit): factor, Duration(named.unit, True): 1 / factor}
+                with suppress(InputError, Refusal):
+                    mend = f"If so, give the inputs in {unit}."
+                    yield f"if the model's times are in {unit}", mend, self._but(_factors=factors)
+        for cell in (cell for row in self.rows for cell in row.values() if cell.is_number):
+            if (exact := _recurring(cell.number())) != cell.number().value:
+                yield (
+                    f"if {cell.text} is {exact}",
+                    "If so, write the fraction.",
+                    self._but(_is_recurring=True),
+                )
+                break
+
+    def _but(self, **changes: object) -> "Sheet":
         other = copy(self)
-        other.headings = self.headings | turned
-        return other if turned else None
+        vars(other).update(changes, shared=shared_quantity(self.claim, self.context))
+        other.shared = other._titled()[0]
+        return other
 
     def cells(self) -> list[Printed]:
         found = [one for row, given in enumerate(self.rows) for one in self.row_cells(row, given)]
@@ -109,9 +139,9 @@ class Sheet:
     def row_cells(self, row: int, given: dict[int, Cell]) -> Iterator[Printed]:
         quantity, tolerance, header = self.shared, tolerance_of(self.claim), self.table.header
         for column, cell in given.items():
-            quantity = self._with(
-                quantity, self.inputs[column], cell, self.headings[column].scale_of(cell.text)
-            )
+            one = self.headings[column]
+            scale = one.scale_of(cell.text) * self._factors.get(one.duration, 1)
+            quantity = self._with(quantity, self.inputs[column], cell, scale)
         inputs = [f"{header[column].text} = {cell.text}" for column, cell in given.items()]
         for column, one in self.headings.items():
             cell = self.table.rows[row][column]
@@ -120,7 +150,10 @@ class Sheet:
                     ", ".join([*inputs, header[column].text]),
                     self._result(quantity, one.name, cell),
                 )
-                yield Printed(cell, result[0], tolerance, where, row, one.scale_of(cell.text))
+                scale, duration = one.scale_of(cell.text), one.duration or next(iter(self.in_title), None)
+                if duration and not one.duration:  # the title's "per day" may be said of the inputs
+                    duration = Duration(duration.unit, "freq" in str(result[0]))
+                yield Printed(cell, result[0], tolerance, where, row, scale, None, column, duration)
 
     def _heading(self, written: Source, meant: Source | None) -> Heading:
         """A column that `columns` renames keeps its scale and its unit, unless the new name has its own."""
@@ -192,7 +225,8 @@ class Sheet:
             if "/" in cell.text and isinstance(fraction := self.context.expression(cell.formula()), Number):
                 value = fraction.value * scale
             else:
-                value = cell.number(f"the value of {name}").value * scale
+                numeral = cell.number(f"the value of {name}")
+                value = (_recurring(numeral) if self._is_recurring else numeral.value) * scale
             if constant := spelling_in(model.constants, name):
                 return replace(quantity, context=self._shaped(quantity.context, constant, value, cell.place))
             if self.context.input_named(name, model):
@@ -216,7 +250,13 @@ class Sheet:
             if name := self._input(match[1]):
                 if _alike(name, [*self.inputs.values(), *assigned], key):
                     raise InputError(f"the table gives {name} a value twice", place)
-                quantity = self._with(quantity, name, Cell(match[2], place, cell.marks))
+                after = _AFTER_VALUE.match(match.string, match.end(2))
+                if after and (self._input(after[1]) or after[1].lower() in _SCALES):
+                    cause = f"it is unclear whether '{after[1]}' is part of the value in '{match[0].strip()}'"
+                    raise Refusal(cause, mend="Give the value as one number.")
+                unit = durations_in(" ".join(match.string[match.end(2) - 1 :].split()[:3]))
+                scale = self._factors.get(unit[0] if unit else None, Fraction(1))
+                quantity = self._with(quantity, name, Cell(match[2], place, cell.marks), scale)
                 assigned[name] = f"{name} = {match[2]}"
                 text = text.replace(match[0], " ", 1)
         return quantity, [*assigned.values()], text
@@ -233,6 +273,17 @@ class Sheet:
         return replace(
             quantity, measure=Source(names[0] if len(names) == 1 else rest, written.place)
         ), assigned
+
+
+def _recurring(numeral: Numeral) -> Fraction:
+    """The fraction that a decimal such as 0.333 or 0.00167 may be short for, or else its own value."""
+    digits = numeral.value / numeral.unit
+    step = numeral.unit * 10 ** (len(str(abs(digits))) - 1)
+    for parts in (3, 6, 7, 9) if digits >= 100 else (3,) * (digits >= 10):
+        near = round(numeral.value / step * parts) * step / parts
+        if -numeral.unit / 2 <= near - numeral.value < numeral.unit:
+            return near
+    return numeral.value
 
 
 def _alike(text: str, names: Iterable[str], form: Callable[[str], str] | None = None) -> list[str]:

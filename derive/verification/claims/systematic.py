@@ -128,9 +128,7 @@ def _gap(one: Printed | None) -> Fraction | None:
 
 
 def _agrees(one: Printed | None) -> bool:
-    with suppress(DeriveError):
-        return bool(one and one.agrees)
-    return False
+    return bool(one and one.holds)
 
 
 def misplaced_labels(

@@ -2,15 +2,24 @@
 
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from derive.syntax.tables import Table, parse_table, table_text
+from derive.errors import Refusal
+from derive.syntax.grids import Grid, parse_grid
+from derive.syntax.tables import Table, table_in, table_text
 from derive.syntax.workbooks import split_sheet
 from derive.verification.claims.context import Context
 from derive.verification.claims.file import Claim, beside
+from derive.verification.claims.headings import require_plain_title
 
-_CAPTION = re.compile(r"\\caption\s*\{(.*?)\}\s*(?:\\label.*)?$", re.MULTILINE)
+# Lines that a grid leaves out, with what is layout in them. The rest of such a line is a caption.
+_LATEX_LINE = re.compile(r"(?m)^ *\\(?:begin|end|caption|label|centering)\b.*")
+_LATEX_LAYOUT = re.compile(
+    r"\\(?:begin|end|label)(?:\s*(?:\[[^\]]*\]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}))+|\\centering"
+    r"|\\renewcommand\{?\\arraystretch\}?\{[0-9.]+\}|(?<!\\)%.*|\\\\"
+)
+_CAPTION = re.compile(r"\\caption\*?\s*(?:\[[^\]]*\])?\s*\{(.*?)\}?\s*$")
 _UNIT = re.compile(r"([(\[].*[^0-9., ].*[)\]]|%)?")
 
 
@@ -24,7 +33,8 @@ def table_of(claim: Claim, context: Context, headings: Collection[str]) -> Table
     else:
         mend = "A path starts at the folder of the claims file. For rows in this file, begin with `|`."
         raise claim.item.error(f"no such table: '{source.text}'", mend)
-    table = parse_table(text, file, headings)
+    grid = parse_grid(text, file)
+    table = table_in(grid, file, headings)
     if table.rows and all(_UNIT.fullmatch(cell.text) for cell in table.rows[0]):  # a second line of headings
         header = (
             top._replace(text=f"{top.text} {unit.text}".strip())
@@ -33,4 +43,26 @@ def table_of(claim: Claim, context: Context, headings: Collection[str]) -> Table
         table = replace(table, header=tuple(header), rows=table.rows[1:])
     if not table.rows:
         raise claim.item.error("the table has no rows")
-    return replace(table, title=" ".join([*_CAPTION.findall(text), table.title]).strip())
+    lines = _LATEX_LINE.findall(text) if grid.delimiter == "\t" else []
+    captions = (_CAPTION.sub(r"\1", _LATEX_LAYOUT.sub("", line)) for line in lines)
+    return replace(
+        table, title=" ".join(" ".join([*captions, table.title, *_footnotes(grid, table)]).split())
+    )
+
+
+def _footnotes(grid: Grid, table: Table) -> Iterator[str]:
+    """Comments below the rows count as the title does. One among the rows may hold for only some of them."""
+    top, last = table.header[0].place.line or 0, table.rows[-1][0].place.line or 0
+    headings = next(line.cells for line in grid.lines if line.number == top)
+    for line in (line for line in grid.lines if line.number > top):
+        words = ", ".join(filter(None, line.cells)).lstrip("# ")
+        is_row = len(line.cells) == len(headings) > 1 and "=" not in words and " " not in words.split(",")[0]
+        if not line.is_comment:
+            if line.number > last and line.cells != headings:
+                raise Refusal(f"the row '{words}' sums up the others", mend="Leave it out.")
+        elif is_row:  # that has been struck out
+            continue
+        elif line.number > last:
+            yield words
+        else:
+            require_plain_title(words, "among the table's rows")

@@ -155,7 +155,8 @@ def test_time_in_a_via_state_left_out(tmp_path):
             (text, "equal")
             for text in ("0.984", "0.983", "0,9836", "98.36%", "9.836e-1", "0.98360655737704918")
         ],
-        *[(text, "different") for text in ("0.985", "0.9840", "0.9835", "0.98360655737704916", "inf", "0")],
+        *[(text, "different") for text in ("0.985", "0.9840", "0.9835", "0.98360655737804918", "inf", "0")],
+        ("0.98360655737704916", "undecided"),
     ],
 )
 def test_a_number_counts_at_its_printed_precision(tmp_path, printed, outcome):
@@ -200,7 +201,7 @@ def rows(value, digits=5):
     [
         (lambda x: availability(x, 0.75), "mu", 0.75),
         (lambda x: availability(x, 0.05), "mu", 0.05),
-        (lambda x: 100 * availability(x, 0.5), "factor", 100),
+        (lambda x: 24 * availability(x, 0.5), "factor", 24),
         (lambda x: availability(x, 0.5) - 0.02, "offset", -0.02),
     ],
 )
