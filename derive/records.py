@@ -17,6 +17,7 @@ def record(*, eq: bool = True, slots: bool = False) -> Callable[[type[T]], type[
     """The options are those of `dataclass`."""
 
     def define(plain: type[T]) -> Any:
+        plain.__doc__ = plain.__doc__ or plain.__name__  # or `dataclass` would work out a signature for it
         made: Any = dataclass(plain, repr=False, eq=False, slots=slots)
         if "__repr__" not in vars(made):
             made.__repr__ = _written

@@ -4,12 +4,10 @@ from collections.abc import Callable, Iterable
 from functools import cache, cached_property
 
 from derive.algebra.expression import ONE, ZERO, Clock, Expr, add, substitute
-from derive.chain.legs import Legs
-from derive.chain.moves import Moves
+from derive.chain.cycles import CyclicClock, OnCycles
 from derive.chain.phases import expand_phases
 from derive.chain.process import Aged, Process
 from derive.chain.rows import Row
-from derive.chain.subordinated import CyclicClock, OnCycles, Subordinated
 from derive.model.classes import breadth_first, closed_classes
 from derive.model.model import Reward
 from derive.model.queries import States
@@ -82,6 +80,14 @@ def embed_by_matrices(process: Process, discount: Expr, spared: States) -> Embed
 
 
 def _embed(process: Process, on_cycles: OnCycles) -> Embedded:
+    if not process.clocks():
+        order = breadth_first(process.initial, lambda state: (edge.target for edge in process.edges[state]))
+        return Embedded(process, {state: _plain(process, state) for state in order}, False)
+    # A Markov model is solved in less time than these take to import.
+    from derive.chain.legs import Legs
+    from derive.chain.moves import Moves
+    from derive.chain.subordinated import Subordinated
+
     chains: list[Subordinated] = []
 
     def rows_of(part: Process) -> dict[int, Row]:

@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
-from typing import Literal
 
 from derive.algebra.balls import evaluate
 from derive.algebra.budget import OverBudget
@@ -18,23 +17,16 @@ from derive.algebra.expression import ONE, ZERO, Expr, Pow, add, is_integer, num
 from derive.algebra.functions import ROOT, call, is_call
 from derive.algebra.inverse_laplace import PrincipalPart, in_root
 from derive.algebra.polynomials import normal, unfold
+from derive.chain.cycles import CyclicClock, OnCycles
 from derive.chain.moves import Move, Moves
 from derive.chain.process import Aged
-from derive.errors import Refusal, listing
+from derive.errors import listing
 from derive.model.classes import components, reachable
 
 Nodes = tuple[Expr, ...]
 # state -> exit rates along a path -> the weight of the divided difference at those rates
 Expansion = dict[int, dict[Nodes, Expr]]
-# What to do about eigenvalues with no closed form: refuse, sum over them, take a matrix exponential, or
-# round the rates to fractions.
-OnCycles = Literal["refuse", "sum", "matrix"] | Callable[[list[Expr]], list[Expr]]
-
 _MOST_PATHS = 20_000  # a judgement: past it, interpolating at the eigenvalues gives far fewer terms
-
-
-class CyclicClock(Refusal):
-    """A clock runs over a cycle whose eigenvalues cannot be had."""
 
 
 class Visit(tuple[Expr, ...]):

@@ -12,13 +12,14 @@ from derive.model.declarations import short
 from derive.model.model import StateModel, spelling_in
 from derive.model.role_doubts import doubts_about_roles
 from derive.readers.formats import ModelFile
+from derive.syntax.patterns import compiled_on_use
 from derive.syntax.roles import role_of, stated_mean
 from derive.syntax.time_units import mixed_units, units_passed_over
 
 _MARKS = {".yaml": "#", ".yml": "#", ".py": "#", ".m": "%", ".sm": "//", ".pm": "//", ".prism": "//"}
-_DEFINED = re.compile(r"(?:^[- \t]*|[;{,] *|\b(?:double|rate) +)(\w+) *(?:[:=]|$)")
+_DEFINED = compiled_on_use(r"(?:^[- \t]*|[;{,] *|\b(?:double|rate) +)(\w+) *(?:[:=]|$)")
 _NUMBER = r"([0-9]{1,9}(?:\.[0-9]{1,9})?(?:[eE][-+]?[0-9]{1,2})?)"
-_RATE_IN_NUMBERS = re.compile(
+_RATE_IN_NUMBERS = compiled_on_use(
     rf"(?:(?:\b(?:fail|repair|standby|rate)|(?:->|→)[^:]*): *{_NUMBER}|exponential\({_NUMBER}\))"
     r"(?= *(?:[,}]|$))"
 )

@@ -1,34 +1,37 @@
 """What an author's names and notes say that a number is: a time, rate, probability, shape or scale."""
 
-import re
 from collections.abc import Iterable
 from fractions import Fraction
+
+from derive.syntax.patterns import compiled_on_use
 
 _WORDS = r"(?i)(the )?([\w-]+ ){0,3}"  # that may stand before the noun, as in "the mean repair time"
 _MEAN_TIMES = "mt(?:tf|tr|bf|sf|tff)|m[du]t"
 _BY_NOTE = {
-    "shape": re.compile(rf"{_WORDS}shape\b(?!.*scale)"),
-    "scale": re.compile(rf"{_WORDS}(?<!inverse )(?<!and )(scale\b(?!.*(shape|rate))|characteristic life)"),
-    "rate": re.compile(rf"{_WORDS}(rates?|intensity)\b(?!.*\btime\b)"),
-    "probability": re.compile(rf"{_WORDS}(probability|coverage|chance)\b(?!.*(%|\bper ?(cent\b|\b)))"),
+    "shape": compiled_on_use(rf"{_WORDS}shape\b(?!.*scale)"),
+    "scale": compiled_on_use(
+        rf"{_WORDS}(?<!inverse )(?<!and )(scale\b(?!.*(shape|rate))|characteristic life)"
+    ),
+    "rate": compiled_on_use(rf"{_WORDS}(rates?|intensity)\b(?!.*\btime\b)"),
+    "probability": compiled_on_use(rf"{_WORDS}(probability|coverage|chance)\b(?!.*(%|\bper ?(cent\b|\b)))"),
 }
 _BY_NAME = {
-    "shape": re.compile(r"(\w+_)?shape\d*"),
-    "scale": re.compile(r"(\w+_)?scale\d*"),
-    "rate": re.compile(r"(?i:(\w+_)?rate(_\w+|\d*))|[a-z]+Rate"),
-    "time": re.compile(
+    "shape": compiled_on_use(r"(\w+_)?shape\d*"),
+    "scale": compiled_on_use(r"(\w+_)?scale\d*"),
+    "rate": compiled_on_use(r"(?i:(\w+_)?rate(_\w+|\d*))|[a-z]+Rate"),
+    "time": compiled_on_use(
         rf"(?i:({_MEAN_TIMES})(_\w+|\d*)|(\w+_)?(time|life|lifetime|duration)\d*|(mean|avg)_\w+)|[a-z]+Time"
     ),
 }
-_TIME = re.compile(
+_TIME = compiled_on_use(
     rf"{_WORDS}(time|life|lifetime|duration|interval|{_MEAN_TIMES})\b|(in )?(hours|days|years)\b"
 )
-_NO_TIME = re.compile(
+_NO_TIME = compiled_on_use(
     r"(?i)\b(rates?|intensity|frequency|per|inverse|reciprocal|parameter|exponential\w*)\b|/|\^ ?[({]?-1|⁻¹"
 )
 _NUMBER = r"(?<![\w./])([0-9]{1,9}(?:\.[0-9]{1,9})?)"
-_DURATION = re.compile(rf"{_NUMBER} ?(h|hrs?|hours?|days?|years?|min|minutes)\b")
-_MEAN = re.compile(rf"(?i)\b(?:mean|average|{_MEAN_TIMES})\b[a-z =:≈~]*{_NUMBER}(?![\w.]*[/*^])")
+_DURATION = compiled_on_use(rf"{_NUMBER} ?(h|hrs?|hours?|days?|years?|min|minutes)\b")
+_MEAN = compiled_on_use(rf"(?i)\b(?:mean|average|{_MEAN_TIMES})\b[a-z =:≈~]*{_NUMBER}(?![\w.]*[/*^])")
 
 
 def role_of(name: str, value: Fraction | None, notes: Iterable[str]) -> str | None:

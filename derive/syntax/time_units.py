@@ -1,11 +1,11 @@
 """Units of time, as the headings of tables name them."""
 
-import re
 import warnings
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from derive.errors import ModelWarning, Place, listing
+from derive.syntax.patterns import compiled_on_use
 
 # In hours. A year is 365 days, as is usual in reliability data, and a month is a twelfth of that.
 _SPELLINGS = {
@@ -19,20 +19,20 @@ _SPELLINGS = {
     "a y yr year": Fraction(8760),
 }
 _HOURS = {word: hours for words, hours in _SPELLINGS.items() for word in words.split()}
-_PER_TIME = re.compile(r"/|\bper\b|-1\)?$|⁻¹$")
-_AROUND_TIME = re.compile(r"(?i)^(in |(1|[a-z]{4,})? ?(/|per) ?)|\^?[({]?[-−]1[)}]?$|⁻¹$")
-_BRACKETED = re.compile(r"(?<=\S) *(?:\(([^()]*)\)|\[([^\[\]]*)\])$")
-_SCALE = re.compile(
+_PER_TIME = compiled_on_use(r"/|\bper\b|-1\)?$|⁻¹$")
+_AROUND_TIME = compiled_on_use(r"(?i)^(in |(1|[a-z]{4,})? ?(/|per) ?)|\^?[({]?[-−]1[)}]?$|⁻¹$")
+_BRACKETED = compiled_on_use(r"(?<=\S) *(?:\(([^()]*)\)|\[([^\[\]]*)\])$")
+_SCALE = compiled_on_use(
     r"(?<![\w.=])(?<!= )(?:[×x*] ?10\S*|10(?:\^|[⁻⁰¹²³⁴-⁹]|-\d\b)\S*|1[eE][-+]?\d+|10{3,}\b|1,000\S*|FITs?\b)"
     r"|(?<!\d)(?<!\d )[%‰]|(?i:\b(?:ppm|per ?cent|per 100|thousands?|millions?|billions?)\b)"
 )
-_SCALE_IN_WORDS = re.compile(
+_SCALE_IN_WORDS = compiled_on_use(
     r"(?i:\b(?:per|in|units of|multiples of)[ ~$]+(?:10(?:\^|[⁻⁰¹²³⁴-⁹])|1e[-+]?\d|1,?000|thousand|million)"
     r"|\brates\b[^\n=.]{0,30}?(?:[×x*]|times) ?(?:10|1e))[^\s$\"]*|\bFITs?\b"
 )
 _NOT_APPLIED = "the scale in '{}' is not applied; if the numbers need it, put it into each of them"
-_PER_UNIT = re.compile(r"\bper[ ~]([a-z]{2,}|h)\b")
-_UNIT_IN_NOTE = re.compile(
+_PER_UNIT = compiled_on_use(r"\bper[ ~]([a-z]{2,}|h)\b")
+_UNIT_IN_NOTE = compiled_on_use(
     r"(?i)(?:\bper |/ ?)([a-z]{2,}|[hd])\b|\b((?:second|minute|hour|hr|day|week|month|year)s)\b"
     r"|(?:^|[(\[])(h|hr|min|yr)\b"
 )

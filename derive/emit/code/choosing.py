@@ -18,7 +18,7 @@ from derive.algebra.expression import (
     without_names,
 )
 from derive.algebra.functions import call, clock, is_call
-from derive.chain.subordinated import CyclicClock
+from derive.chain.cycles import CyclicClock
 from derive.emit.code.arithmetic import lowered
 from derive.emit.code.candidates import ELIMINATION, HORNER, Candidate, Expander, candidate, has_slopes
 from derive.emit.code.clocks import in_passages

@@ -8,9 +8,9 @@ from derive.algebra.expression import ZERO, Expr
 from derive.algebra.polynomials import Ratio, coefficients_in, to_ratio
 from derive.algebra.transforms import spell_out
 from derive.chain.chains import Chain
+from derive.chain.cycles import CyclicClock
 from derive.chain.embedded import embed
 from derive.chain.phases import expand_phases
-from derive.chain.subordinated import CyclicClock
 from derive.engines.engine import DISCOUNT, Basic, Engine, Moment, Transform
 from derive.engines.exact.portfolio import exact_ratios
 from derive.engines.recorded import Recorded
