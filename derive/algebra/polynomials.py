@@ -150,7 +150,8 @@ def all_reduced(ring: Ring, tops: Sequence[Polynomial], bottom: Polynomial, mete
     degrees = bottom.degrees() if len(tops) > 2 and len(bottom) > _NEGLIGIBLE else ()
     if 1 not in degrees:
         return [Ratio.reduced(ring, top, bottom, meter) for top in tops]
-    rest = gcd(*divmod(bottom, ring.context.gen(degrees.index(1))), meter)
+    slope, constant = divmod(bottom, ring.context.gen(degrees.index(1)))
+    rest = gcd(slope, constant, meter)
     core = bottom / rest
     if core.leading_coefficient() < 0:
         core, rest = -core, -rest

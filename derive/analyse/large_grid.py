@@ -43,7 +43,7 @@ from derive.model.values import freed, with_defaults
 
 Grid = Mapping[str, Sequence[Fraction]]
 
-_GOOD_BITS, _PRECISION = 64, 192
+_GOOD_BITS, _PRECISION = 64, 144  # a pair of doubles holds 106 bits, and quadrature loses 24
 # Judgements: a longer recording takes more time and memory than the points of most grids save.
 _MOST_STATES, _MOST_OPERATIONS = 1000, 60_000
 _NUMBERS_AT_ONCE, _POINTS_AT_ONCE = 2**23, 4096  # 200 MB at most, and arrays that stay in the cache

@@ -149,12 +149,14 @@ class _Grid:
         holder = [at.index(cell) if cell in at else -1 for cell in range(len(self.cells))]
         occupied = sum(1 << cell for cell in at)
         drawn = sum(segments[at[a]][at[b]][0] for a, b in links)
+        states, degrees = float(count), [float(len(own)) for own in touching]  # floats multiply faster
         lifted: dict[int, tuple[int, int]] = {}  # per state, the cost of its links and the other segments
 
         def lift(changed: list[Link], cost: int, others: int) -> tuple[int, int]:
             for a, b in changed:
                 bit, length, crossing, grazed = segments[at[a]][at[b]]
-                cost += length + _CROSSING * (crossing & others).bit_count()
+                crossed = crossing & others
+                cost += length + _CROSSING * crossed.bit_count() if crossed else length
                 if grazed:
                     cost += _GRAZING * (grazed & occupied).bit_count()
                 others ^= bit
@@ -163,9 +165,9 @@ class _Grid:
         for stage in range(_STAGES):
             heat = 1 + _HEAT * (_STAGES - 1 - stage) // _STAGES
             for _ in range(moves // _STAGES):
-                state = floor(random() * count)
+                state = floor(random() * states)
                 changed, old = touching[state], at[state]
-                centre = at[changed[floor(random() * len(changed))][random() < 0.5]] if changed else old
+                centre = at[changed[floor(random() * degrees[state])][random() < 0.5]] if changed else old
                 new = around[centre][floor(random() * 3.0)][floor(random() * 3.0)]
                 if new < 0 or new == old:
                     continue
@@ -184,13 +186,14 @@ class _Grid:
                 # Most moves are refused, and are known to be after a link or two.
                 for a, b in changed:
                     bit, length, crossing, grazed = segments[at[a]][at[b]]
-                    spare -= length + _CROSSING * (crossing & rest).bit_count()
+                    crossed = crossing & rest
+                    spare -= length + _CROSSING * crossed.bit_count() if crossed else length
                     if grazed:
                         spare -= _GRAZING * (grazed & taken).bit_count()
-                    if spare < 0 and not is_uphill:
-                        spare, is_uphill = spare + floor(-heat * log(random() or 1.0)), True
                     if spare < 0:
-                        break
+                        if is_uphill or (spare := spare + floor(-heat * log(random() or 1.0))) < 0:
+                            break
+                        is_uphill = True
                     rest ^= bit
                 if spare < 0:
                     at[state] = old

@@ -1,6 +1,7 @@
 """The LaTeX symbols of parameters, clocks, transition probabilities and sojourn times."""
 
 import re
+from functools import lru_cache
 
 from derive.model.model import StateModel
 from derive.model.queries import Step
@@ -28,6 +29,7 @@ def symbol_latex(name: str, model: StateModel) -> str:
     return parameter.latex if parameter and parameter.latex else name_latex(name)
 
 
+@lru_cache(maxsize=4096)
 def name_latex(name: str) -> str:
     name = spelled(name)
     if match := _LETTER_AND_INDEX.fullmatch(name) or _WORD_AND_NUMBER.fullmatch(name):

@@ -64,6 +64,8 @@ def in_sentence(title: str) -> str:
 
 def one_line(text: str) -> str:
     """The text without line breaks and control characters."""
+    if text.isprintable():
+        return " ".join(text.split())
     spaced = "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in text)
     return " ".join("".join(c for c in spaced if unicodedata.category(c) != "Cf").split())
 
