@@ -27,7 +27,7 @@ from derive.errors import InputError, Place, did_you_mean, located
 from derive.model.choices import Choices, chosen_states, with_free_sizes
 from derive.model.declarations import Declarations
 from derive.model.discrete import check_discrete
-from derive.model.doubts import doubts_about, doubts_about_names
+from derive.model.doubts import doubts_about, doubts_about_names, doubts_about_products
 from derive.model.measures import check_measures
 from derive.model.model import StateModel, Transition, typical_of
 from derive.model.pauses import with_pauses
@@ -165,6 +165,7 @@ class Builder:
         check_measures(model)
         if self.names.infer_parameters:
             self.warnings += doubts_about_names("parameters", [*model.parameters, *model.clocks])
+            self.warnings += doubts_about_products(model.parameters)
         return replace(model, warnings=(*self.warnings, *doubts_about(model)))
 
     def _gather_up_tags(self) -> None:

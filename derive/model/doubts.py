@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
 from derive.algebra.expression import ONE, Add, Call, Mul, Symbol, is_integer, symbol, symbols_in
@@ -12,7 +12,7 @@ from derive.model.dependence import in_dynamics
 from derive.model.model import StateModel
 from derive.model.role_doubts import doubts_about_roles
 from derive.model.typos import look_alikes
-from derive.syntax.names import key
+from derive.syntax.names import key, split_in_two
 
 _MISTYPED_UP = ("upp", "uup", "pu", "ip", "uo", "ups", "upstate", "up_state")
 _LIKE_UP = ("working", "works", "operative", "operating", "operational", "available", "ok", "good", "u")
@@ -52,7 +52,7 @@ def doubts_about(model: StateModel) -> Iterator[str]:
 
 def _sums_without_brackets(model: StateModel) -> Iterator[str]:
     """A count and a rate cannot be added, so n - k*lambda is likely to stand for (n - k)*lambda."""
-    edges = () if model.is_discrete else model.typical_transitions
+    edges = () if model.is_discrete else [e for e in model.typical_transitions if e.source != e.target]
     for rate in dict.fromkeys(edge.rate for edge in edges if isinstance(edge.rate, Add) and not edge.clock):
         rest = [term for term in rate.args if not is_integer(term)]
         kinds = {model.parameters[name].range for name in symbols_in(*rest) if name in model.parameters}
@@ -107,11 +107,20 @@ def doubts_about_names(kind: str, names: Iterable[str]) -> Iterator[str]:
         yield f"'{first}' and '{second}' are two different {kind}; if they are one, spell it one way"
 
 
+def doubts_about_products(names: Collection[str]) -> Iterator[str]:
+    """Where names need no declaration, λc makes a new one although λ and c were meant."""
+    for name in names:
+        if factors := split_in_two(name, names):
+            yield f"{name} is one parameter; for a product, write {'*'.join(factors)}"
+
+
 def _doubts_about_tags(model: StateModel) -> Iterator[str]:
     up = model.tags.get("up", frozenset())
     merged = [tag for tag in ("Up", "UP") if tag in model.tags and model.tags[tag] <= up]
     yield from doubts_about_names("tags", (tag for tag in model.tags if tag not in merged))
     for tag, members in model.tags.items():
+        if tag.lower().startswith(("not ", "non ")) and members.isdisjoint(up):
+            continue
         if " " in tag and {"up", *model.tags}.intersection(tag.split()):
             part = next(word for word in tag.split() if word == "up" or word in model.tags)
             yield f"'{tag}' is one tag, and not the tag '{part}'; put commas between tags"

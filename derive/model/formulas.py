@@ -14,6 +14,7 @@ from derive.algebra.functions import call, sqrt
 from derive.bounds import enforce
 from derive.errors import DeriveError, InputError, did_you_mean, located
 from derive.model.typos import doubt
+from derive.syntax.names import spelled, split_in_two
 from derive.syntax.tree import Call, Name, Node, Number, Operation, Source, children
 
 Value = int | Fraction | Expr  # a condition gives a bool, which counts as 0 or 1
@@ -138,7 +139,10 @@ class Scope:
         raise self.unknown(node, ())
 
     def unknown(self, node: Name, known: Iterable[str]) -> InputError:
-        return self.source.error(f"unknown name '{node.text}'", node.at, did_you_mean(node.text, known))
+        known = list(known)
+        factors = split_in_two(spelled(node.text), known)
+        mend = f"For a product, write {'*'.join(factors)}." if factors else did_you_mean(node.text, known)
+        return self.source.error(f"unknown name '{node.text}'", node.at, mend)
 
     def functions(self) -> Iterable[str]:
         return MATH_FUNCTIONS

@@ -23,6 +23,7 @@ _RATE_IN_NUMBERS = compiled_on_use(
     rf"(?:(?:\b(?:fail|repair|standby|rate)|(?:->|→)[^:]*): *{_NUMBER}|exponential\({_NUMBER}\))"
     r"(?= *(?:[,}]|$))"
 )
+_PERIODIC = re.compile(r"(?i)\b(periodic|every (?!repair|fail|time|unit)|schedul|test interval)")
 _SAME_MEAN = Fraction(1, 20)  # a comment may round
 
 
@@ -47,6 +48,7 @@ def doubts_in_comments(file: ModelFile, model: StateModel) -> Iterator[str]:
             of_rates[f"line {number}"] = comment[0]
         if clock := next(filter(None, (spelling_in(model.clocks, name) for name in names)), None):
             yield from _other_mean(model, clock, comment[0], number)
+            yield from _not_periodic(model, clock, comment[0], number)
         for rate in rates if not model.is_discrete else ():
             if role_of("", rate, comment) == "time" and stated_mean(comment[0]) in (None, rate):
                 typed = short(rate)
@@ -57,6 +59,16 @@ def doubts_in_comments(file: ModelFile, model: StateModel) -> Iterator[str]:
     has_numbers = of_rates or any(one.value is not None for one in model.parameters.values())
     if has_numbers and (cause := units_passed_over("\n".join(others)) or mixed_units(valued | of_rates)):
         yield cause
+
+
+def _not_periodic(model: StateModel, name: str, comment: str, line: int) -> Iterator[str]:
+    """A test that is due every T hours needs a clock that also runs while all is well."""
+    if _PERIODIC.search(comment) and not (model.system or model.is_unlisted):
+        running = {edge.source for edge in model.transitions if edge.clock == name}
+        if running and running.isdisjoint(model.initial):
+            start = model.states[next(iter(model.initial))]
+            mend = f"For a fixed schedule, add `{start} -> {start}: {name}`."
+            yield f"line {line}: {name} does not run in {start}, and so is not periodic. {mend}"
 
 
 def _other_mean(model: StateModel, name: str, comment: str, line: int) -> Iterator[str]:

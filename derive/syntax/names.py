@@ -13,6 +13,7 @@ _GREEK_NAME = "|".join(sorted(GREEK.values(), key=len, reverse=True))
 _SILENT_UNDERSCORE = re.compile(rf"^({_GREEK_NAME})_|(?<=[A-Za-z])_(?=\d)")
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 KEYWORDS = frozenset({"and", "or", "not"})
+_LONGEST_FACTOR = 40
 
 
 def spelled(name: str) -> str:
@@ -55,3 +56,9 @@ def unused(name: str, taken: Iterable[str]) -> str:
     while key(name) in keys:
         name += "_"
     return name
+
+
+def split_in_two(name: str, known: Container[str]) -> tuple[str, str] | None:
+    """Two known names that were run together, as lambda and c are in λc."""
+    halves = ((name[:cut], name[cut:].removeprefix("_")) for cut in range(1, min(len(name), _LONGEST_FACTOR)))
+    return next((pair for pair in halves if pair[0] in known and pair[1] in known), None)

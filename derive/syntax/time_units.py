@@ -34,7 +34,7 @@ _NOT_APPLIED = "the scale in '{}' is not applied; if the numbers need it, put it
 _PER_UNIT = compiled_on_use(r"\bper[ ~]([a-z]{2,}|h)\b")
 _UNIT_IN_NOTE = compiled_on_use(
     r"(?i)(?:\bper |/ ?)([a-z]{2,}|[hd])\b|\b((?:second|minute|hour|hr|day|week|month|year)s)\b"
-    r"|(?:^|[(\[])(h|hr|min|yr)\b"
+    r"|(?:^|[(\[])(h|hr|min|yr)\b|\b(hour|day|week|month|year)$"
 )
 
 

@@ -109,7 +109,7 @@ def _judged(points: Points, claimed: Expr, derived: Expr, scaling: Scaling) -> V
         if not _vanishes(found):
             point = _point(points, next(points.simple(1)), scaling, _SHOWN_SCALE)
             shown = counterexample(sample(point, claimed, derived, _BITS), points, claimed, derived)
-            reason = f"It is not the leading term as {limit}."
+            reason = f"As {limit}, its error is not small beside the value and each term that it has."
             return Verdict("", "different", "approximation", reason, shown)
     reason = f"It is not exact, but it is the leading term as {limit} (tested at {_POINTS} random points)."
     return Verdict("", "equal", "approximation", reason)

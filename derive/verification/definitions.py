@@ -50,7 +50,7 @@ class Definition:
 class Definitions:
     def __init__(self, names: Names) -> None:
         self.names, self.decimals = names, Decimals()
-        names.is_defined = self.is_defined
+        names.is_defined, names.is_defined_function = self.is_defined, self.is_function
         self.written: dict[str, Definition] = {}  # by the identity of the name
         self.bound: dict[str, Expr] = {}  # names that stand for a measure
         self.ranges: dict[str, range | list[int]] = {}  # the values that the text gives to an index
@@ -65,8 +65,6 @@ class Definitions:
     def add(self, definition: Definition) -> None:
         head = definition.head
         self.written[self.names.identity(head.full)] = definition
-        if head.variables:
-            self.names.defined_functions.add(self.names.identity(head.name))
         if letters := self.indices_of(head):
             digits = "([0-9]+)" if len(letters) == 1 else "(?:([0-9])([0-9])|([0-9]+)_([0-9]+))"
             stem = self.names.identity(head.name.partition("_")[0])
@@ -84,8 +82,6 @@ class Definitions:
         self.written = {name: one for name, one in self.written.items() if one is not gone}
         if meaning:
             self.bound[identity] = meaning
-        else:
-            self.names.defined_functions.discard(identity)
 
     def find(self, name: str) -> tuple[Definition, dict[str, int]] | None:
         """The definition of a name, with the values that its subscript gives to the indices."""

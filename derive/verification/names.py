@@ -58,7 +58,7 @@ class Names:
         self.functions = set(MeasureScope(Source(""), model).functions()) | OWN_FUNCTIONS | SYNONYMS.keys()
         # What the text itself defines is filled in as it is read.
         self.is_defined: Callable[[str], bool] = lambda name: False
-        self.defined_functions: set[str] = set()
+        self.is_defined_function: Callable[[str], bool] = lambda name: False
         self.roots: set[str] = set()  # the variables of sums over roots
 
     def identity(self, name: str) -> str:
@@ -108,10 +108,13 @@ class Names:
         """Whether the name before a bracket is a function. `argument` is the inside, if that is one word."""
         if self.is_parameter(name):
             return False
-        if self.identity(name.rstrip("'")) in self.defined_functions or self.notation.transform(name):
-            return True
         indexed = (re.sub(r"_[a-z][-+0-9]*(?!\w)", first, name) for first in ("_0", "_1"))  # P_i(t) in a sum
-        if argument and any(self.is_own(f"{one}({argument})") for one in (name, *indexed)):
+        spellings = {name, *indexed}
+        if any(self.is_defined_function(one.rstrip("'")) for one in spellings) or self.notation.transform(
+            name
+        ):
+            return True
+        if argument and any(self.is_own(f"{one}({argument})") for one in spellings):
             return True
         if argument in _ARGUMENTS and (self.is_own(name) or key(name) in self.measures):
             return True

@@ -51,6 +51,10 @@ rules: [{rate: 1, set: {x: 1 - x}}, {rate: 2, set: {y: 1 - y}}]
 tags: {up: x == 0 and y == 0}
 """
 UNITS = "parameters: [MTTF, mu]\nunits: {fan: {count: 2, fail: 1/MTTF, repair: mu}}\n"
+THREE = """\
+units: {a: {fail: 1}, b: {fail: 2}, c: {fail: 3}}
+system: (a or b) and c and atleast(1, a and b, b or c)
+"""
 TABLE = "from,to,rate\nworks,worn,lambda\nworn,down,lambda\nworn,works,mu\ndown,worn,mu\n"
 
 
@@ -130,6 +134,9 @@ def test_arithmetic_after_a_parameter_is_its_default(tmp_path, typed, value):
         (BRANCHED.replace("q*mu", "(1 - p)*mu"), "S0: p*mu", "S0: p", "the probability p is used as a rate"),
         (PAIR, "[up, busy], S2: [busy]", "[busy], S2: [failed]", "neither up nor failed"),
         (PAIR, "[up, busy]", "[reduced capacity]", "count as failed"),
+        (COMMENTED, "nu: 1  # failure rate", "T: 1  # year", "different units of time"),
+        (CLOCKED, "{g: exponential(1/MTTR)}", "\n  g: deterministic(9)  # every 9 h", "is not periodic"),
+        (THREE, "(a or b)", "a or b", "'and' binds before 'or'"),
         (PAIR, "mu: 2", "mu: 2, mu2: 3", "no transition uses mu2"),
         (PAIR, "mu: 2", "mu: 2, c: {value: 95, about: coverage}", "described as a probability"),
         (PAIR, "[up, busy]", "[degraded, busy]", "count as failed"),
@@ -179,6 +186,7 @@ def test_a_doubtful_model_opens_with_a_warning(tmp_path, text, old, new, words):
     ("old", "new", "words"),
     [
         ("down,lambda", "down,lamda", "'lambda' and 'lamda' are two different parameters"),
+        ("works,mu", "works,λc + (1 - c)*mu", "write lambda*c"),
         ("works,mu", "works,Mu", "'Mu' and 'mu'"),
         ("worn,works", "Worn,works", "'worn' and 'Worn' are two different states"),
         ("down,lambda", "down,2x10^-3*lambda", "the name x10"),

@@ -51,6 +51,12 @@ def test_a_function_is_one_whatever_stands_before_it(call, factor):
     assert judged("standby MTSF", text).verdict == "equal"
 
 
+@pytest.mark.parametrize("parts", [r"R_i(t) = e^{-\lambda t}", r"R_1(t) = e^{-\lambda t}, R_2(t) = R_1(t)"])
+@pytest.mark.parametrize("text", ["R_1(t/3) R_2(2t/3)", r"\prod_{i=1}^2 R_i(t/2)"])
+def test_an_indexed_function_takes_any_argument(text, parts):
+    assert judged("unit reliability", f"R(t) = {text}, {parts}").verdict == "equal"
+
+
 def test_a_parameter_called_d_is_no_differential():
     model = derive.loads(
         "{parameters: [d], states: {S0: up, S1: []}, initial: S0, transitions: [S0 -> S1: d]}"

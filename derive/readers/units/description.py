@@ -147,12 +147,29 @@ def _chance(item: Item, name: str, builder: Builder) -> str:
     return source.text
 
 
+def _mixes_and_with_or(text: str) -> bool:
+    """Whether both stand in one list of operands, with no brackets between them."""
+    seen: list[set[str]] = [set()]
+    for token in re.findall(r"[()\[\],&|]|\band\b|\bor\b", text):
+        if token in ")],":
+            seen.pop()
+        if token in "([,":
+            seen.append(set())
+        elif token not in ")]":
+            seen[-1].add("and" if token in ("and", "&") else "or")
+        if len(seen[-1]) > 1:
+            return True
+    return False
+
+
 class _StructureReader:
     def __init__(self, source: Source, groups: list[str], builder: Builder) -> None:
         self.source, self.groups, self.names = source, groups, builder.names
 
     def whole(self) -> Gate:
         top = self._read(parse(self.source, {"atleast", *self.names.functions()}))
+        if _mixes_and_with_or(self.source.text):
+            doubt("'and' binds before 'or' here; add brackets to show what is meant", self.source.place)
         return Gate.of("and", (top,)) if isinstance(top, str) else top
 
     def _read(self, node: Node) -> Gate | str:
