@@ -21,9 +21,10 @@ from derive.model.model import StateModel
 class Reordered(Recorded):
     """Each `choice` gives the same values. The first few keep state 0 or 1, which is where a model starts."""
 
-    def __init__(self, model: StateModel, context: Context, choice: int) -> None:
+    def __init__(self, model: StateModel, context: Context, choice: int, keeps_shares: bool) -> None:
+        """With `keeps_shares`, a share of time has the form a/(a + b), which cannot pass 1 by rounding."""
         super().__init__(model, context)
-        self.choice = choice
+        self.choice, self.keeps_shares = choice, keeps_shares
 
     @cached_property
     def reduction(self) -> Reduction:
@@ -33,17 +34,18 @@ class Reordered(Recorded):
         states = self._shuffled(chain)
         index = {state: i for i, state in enumerate(states)}
         rates = [{index[target]: rate for target, rate in chain.rates[state].items()} for state in states]
-        columns = [
-            {index[state]: x for state, x in column.items()} for column in (chain.base, *chain.columns)
-        ]
+        first, base = chain.columns[0], chain.base
+        is_share = self.keeps_shares and len(chain.columns) == 1 and first.items() <= base.items()
+        base = {state: x for state, x in base.items() if not (is_share and state in first)}
+        columns = [{index[state]: x for state, x in column.items()} for column in (base, *chain.columns)]
         ordering = ordering_for(rates, self.context.operations / 2)
         self.context.allow(2 * ordering.products, "the size of the nested formula")
         if self.choice % 2:
-            base, *means = _backwards(rates, ordering.order, columns)
+            rest, *means = _backwards(rates, ordering.order, columns)
         else:
             weights = stationary_weights(rates, ordering.order, ONE, _total, self.context.report)
-            base, *means = (_total(weights[i] * x for i, x in column.items()) for column in columns)
-        return [mean / base for mean in means]
+            rest, *means = (_total(weights[i] * x for i, x in column.items()) for column in columns)
+        return [mean / (mean + rest if is_share else rest) for mean in means]
 
     def _shuffled(self, chain: Chain) -> list[int]:
         """The state to keep comes first. The places of the others break the ties of the ordering."""

@@ -39,9 +39,10 @@ _EXACT, _SYMPY = _Lazy("exact.engine", "Exact"), _Lazy("sympy_engine", "SympyEng
 _NUMERIC = _Lazy("numeric", "Numeric"), _Lazy("stepping", "Stepping"), _Lazy("inversion", "Inversion")
 
 
-def reordered(choice: int) -> Route:
+def reordered(choice: int, keeps_shares: bool = False) -> Route:
     """As NESTED, with another order of elimination for each `choice`."""
-    return Route("programs", (partial(_Lazy("reordered", "Reordered"), choice=choice),))
+    engine = partial(_Lazy("reordered", "Reordered"), choice=choice, keeps_shares=keeps_shares)
+    return Route("programs", (engine,))
 
 
 CLOSED = Route("ratios", (_EXACT, Recorded))  # N/D within the budget, and nested past it

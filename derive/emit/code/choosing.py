@@ -41,7 +41,7 @@ from derive.solving.caveats import Caveats
 _LEAST_COST_PER_TRANSITION, _FEW_STATES = 3, 100
 # A measure in t takes time in the cube of the states: by judgement, what a user will wait for at each point.
 _MOST_STATES_IN_TIME, _MOST_STATES_IN_TIME_UNASKED = 2000, 300
-# On the benchmark models the best of six orders of elimination saves a tenth, and each takes about 10 ms.
+# On the benchmark models the best of six orders of elimination saves a tenth, and each takes about 2 ms.
 _ORDERS, _COSTS_WORTH_ORDERS = 6, range(40, 400)
 _MOST_SAVED = 2  # by judgement, the factor by which another unit of time may shorten a program
 _ANY_CLOCK = clock("any", "deterministic", ONE)
@@ -128,14 +128,16 @@ class Chooser:
         return min([best, *found], key=lambda c: (c.subtracts, lowered([c.expr]).cost)) if found else best
 
     def _in_other_orders(self, measure: Expr, first: Candidate) -> Iterator[Candidate]:
-        """Only for a mean time or total on a small chain: a share of time needs its form a/(a + b)."""
-        model = self.model
-        if not isinstance(content_of(measure), Total) or is_probability(measure):
+        """Only for a single mean, total or share of time, on a small chain."""
+        model, query = self.model, content_of(measure)
+        is_total = isinstance(query, Total) and not is_probability(measure)
+        if first.method != ELIMINATION or not (is_total or (isinstance(query, LongRun) and not model.parts)):
             return
         if first.cost not in _COSTS_WORTH_ORDERS or model.clocks or "probability" in model.ranges.values():
             return
         for choice in range(_ORDERS):
-            if found := value_or_none(attempt(Planner(model, reordered(choice)).answer, [measure])):
+            planner = Planner(model, reordered(choice, keeps_shares=not is_total))
+            if found := value_or_none(attempt(planner.answer, [measure])):
                 other = candidate(without_names(found[0]), ELIMINATION)
                 if not other.subtracts and names_in(walk([other.expr])) == names_in(walk([first.expr])):
                     yield other

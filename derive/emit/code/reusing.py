@@ -19,9 +19,10 @@ from derive.emit.code.regrouping import Recipe, Regrouping, sum_of
 
 # Two of the under 2**32 values that meet agree by chance with odds of about their degree in 2**128.
 _PRIME = 2**192 - 237
-# By timing. The work is the square of the operations, and this much takes 0.3 s. A third round saves 1% more.
-_MOST_WORK, _ROUNDS = 150**2, 2
+# By timing. The work is the square of the operations, and this much takes 0.3 s. The third round saves 1%.
+_MOST_WORK, _ROUNDS = 150**2, 3
 _MOST_WORK_REGROUPING = 350**2  # without the search among pairs of values, which takes most of the time
+_NEVER = 10**6  # the cost of an operation on two numbers, which the runtimes do not take
 _MOST_TERMS = 30  # of a sum whose pairs are tried, by judgement
 _CHANCE_OF_A_TIE = 0.3  # that a regrouping is taken though it saves nothing; by trial on the test models
 
@@ -42,7 +43,8 @@ def with_values_reused(
         return program
     for _ in range(_ROUNDS if graph.tries_pairs else 1):
         for step in graph.used[::-1]:
-            graph.improve(step)
+            while graph.improve(step):
+                pass
     found = graph.program()
     return found if _cost(found) < _cost(program) and _is_regular(found, program) else program
 
@@ -99,10 +101,13 @@ class _Graph:
         self.fixed = program.subtracted.union(*map(self._keeping_below_one, self.outputs))
         self._survey()
 
-    def improve(self, step: int) -> None:
-        """Gives the step its cheapest recipe. Ties go by chance, since they may open the way to a saving."""
+    def improve(self, step: int) -> bool:
+        """Gives the step its cheapest recipe, and says whether that saved work.
+
+        Ties go by chance, since they may open the way to a saving.
+        """
         if step in self.fixed or step not in self.inverses or step not in self.used or self._is_leaf(step):
-            return
+            return False
         needed = self._needed_without(step)
         divisions, operations = self.by_op["/"], self.by_op["+"] | self.by_op["-"] | self.by_op["*"]
 
@@ -120,7 +125,8 @@ class _Graph:
         if other is not best and cost(other) < int(cost(best)) + (self.draw.random() < _CHANCE_OF_A_TIE):
             best = other
         if best == self.steps[step]:
-            return
+            return False
+        has_saved = int(cost(best)) < int(cost(self.steps[step]))
         if isinstance(best, int):
             self._replace(step, best)
         else:
@@ -128,6 +134,7 @@ class _Graph:
             self.by_op[best[0]] |= 1 << step
             self.steps[step] = Instruction(best[0], self._made(best[1]), self._made(best[2]))
         self._survey()
+        return has_saved
 
     def program(self) -> Arithmetic:
         code, new = Assembler(), dict[int, int]()
@@ -191,12 +198,12 @@ class _Graph:
         step = Instruction(NUMBER, len(self.numbers) - 1)
         return self._append(step, value.numerator * _inverse(value.denominator), True)
 
-    def _new_cost(self, recipe: Recipe) -> float:
+    def _new_cost(self, recipe: Recipe) -> int:
         if isinstance(recipe, int):
             return 0
         op, left, right = recipe
         if isinstance(left, int) and isinstance(right, int):
-            return inf if self.steps[left].op == self.steps[right].op == NUMBER else _cost_of(op)
+            return _NEVER if self.steps[left].op == self.steps[right].op == NUMBER else _cost_of(op)
         return _cost_of(op) + self._new_cost(left) + self._new_cost(right)
 
     def _needed_without(self, step: int) -> int:
