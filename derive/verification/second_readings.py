@@ -19,7 +19,7 @@ from derive.errors import InputError
 from derive.model.dependence import clocks_in
 from derive.model.laplace import TIME, depends_on_time
 from derive.model.queries import LongRun, Sojourn, Step, queries_in
-from derive.syntax.tree import Call, Name
+from derive.syntax.tree import Call, Name, Operation
 from derive.verification.links import Link
 from derive.verification.parts import names_of, nodes_in
 from derive.verification.reading import Reading
@@ -34,6 +34,7 @@ _MAY_BE_LAYOUT = {
     r"(?<![\w.^])[0-9]+(?:·|\{\\cdot\})(?!10[\^⁻⁰¹²³⁴-⁹])[0-9]": "a product or a decimal",
     r"(?<=\be)\^ ?[-−][^\W\d]\w* ?[*·]": "the whole exponent or its first factor",
     r"(?:\\times|[×*]) ?100[ .$]*$": "a factor or a change to per cent",
+    r"(?:(?<!\\)[|(\[]|vert|det)[\s{]*\\begin\s*\{(?:array|aligned|gathered)": "one formula or a matrix",
     r"^[^\\]*= ?~": "an equation or an approximation",
 }
 _MOST_STATES = 30  # that are tried one by one
@@ -43,6 +44,7 @@ def second_reading(reading: Reading, link: Link, holds: Holds) -> InputError | N
     """For a link that fails as it was read."""
     checks = (
         _as_layout,
+        _as_argument,
         _two_names_for_the_measure,
         _of_one_unit,
         _of_the_embedded_chain,
@@ -60,6 +62,19 @@ def _as_layout(reading: Reading, link: Link, holds: Holds) -> Iterator[InputErro
             yield source.error(f"it is unclear whether this is {meanings}", found.start(), mend)
     if len(subject.chain.sides) == 1 and holds_one_of(link.claimed, {reading.names.asked}):
         yield link.part.error("the formula holds the measure itself", "Is an equals sign missing?")
+
+
+def _as_argument(reading: Reading, link: Link, holds: Holds) -> Iterator[InputError]:
+    """μ_0(t) and p_01(0) are products, unless the text defines such a function."""
+    for side in (side for side in reading.sides if not side.head):
+        products = (
+            node for node in nodes_in(side.tree) if isinstance(node, Operation) and node.operator == "*"
+        )
+        for factor in (factor for product in products for factor in product.operands[1:]):
+            text, word = side.own_source.text, getattr(factor, "text", "")
+            if word in ("t", "s", "0") and re.search(rf"[\w}}]\({word}\)$", text[: factor.at + 2][-4:]):
+                cause = f"it is unclear whether ({word}) is a factor or an argument"
+                yield side.own_source.error(cause, factor.at, "Remove it, or put * before it.")
 
 
 def _two_names_for_the_measure(reading: Reading, link: Link, holds: Holds) -> Iterator[InputError]:

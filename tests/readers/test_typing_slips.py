@@ -53,7 +53,7 @@ tags: {up: x == 0 and y == 0}
 UNITS = "parameters: [MTTF, mu]\nunits: {fan: {count: 2, fail: 1/MTTF, repair: mu}}\n"
 THREE = """\
 units: {a: {fail: 1}, b: {fail: 2}, c: {fail: 3}}
-system: (a or b) and c and atleast(1, a and b, b or c)
+system: (a or b) and c and atleast(1, a and b or a and c, b or c)
 """
 TABLE = "from,to,rate\nworks,worn,lambda\nworn,down,lambda\nworn,works,mu\ndown,worn,mu\n"
 

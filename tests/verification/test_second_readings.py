@@ -51,6 +51,13 @@ def test_the_claim_is_the_statement_about_the_system(setting, text):
         ),
         ("unit reliability", "R(t) = e^-λ*t", "the whole exponent"),
         ("unit availability", "A = μ/(λ + μ) × 100", "per cent"),
+        ("pair MTSF", r"(\mu_0(t) + \mu_1(t))/p_{12}", "a factor or an argument"),
+        ("pair MTSF", "(mu0(0) + mu1)/p12", "a factor or an argument"),
+        (
+            "unit MTSF",
+            r"\left|\begin{array}{cc} 1 & -\mu \\ 0 & +1/\lambda \end{array}\right|",
+            "or a matrix",
+        ),
         ("pair MTSF", "9. MTTF = (3λ + μ)/(2λ^2)", "the mark of a line"),
         ("pair MTSF", "- MTTF = (3λ + μ)/(2λ^2)", "the mark of a line"),
         ("pair MTSF", "MTTF = (3λ + μ)/(2λ^2) — (9)", "the equation's number"),
@@ -67,4 +74,7 @@ def test_two_readings_are_refused(setting, text, words):
 
 @pytest.mark.parametrize("aside", [r"MTTF = 2/\lambda", r"A = \mu/(2\lambda + \mu)", "p_{21} = 1/2"])
 def test_what_is_right_in_no_reading_is_different(aside):
+    assert (
+        judged("pair MTSF", rf"\[\begin{{aligned}} MTSF &= {PAIR}, {aside} \end{{aligned}}\]") == "different"
+    )
     assert judged("pair MTSF", f"MTSF = {PAIR}, {aside}") == "different"

@@ -19,6 +19,7 @@ from derive.syntax.plain import names_in, parse
 from derive.syntax.tree import Call, Name, Node, Operation, Source
 
 _GROUP_KEYS = ("count", "need", "fail", "repair", "standby", "coverage", "reboot", "crew")
+_INNERMOST = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _STRUCTURES = "Join the names of units by `and`, `or` and atleast(2, A, B, C)."
 
 
@@ -147,19 +148,16 @@ def _chance(item: Item, name: str, builder: Builder) -> str:
     return source.text
 
 
-def _mixes_and_with_or(text: str) -> bool:
-    """Whether both stand in one list of operands, with no brackets between them."""
-    seen: list[set[str]] = [set()]
-    for token in re.findall(r"[()\[\],&|]|\band\b|\bor\b", text):
-        if token in ")],":
-            seen.pop()
-        if token in "([,":
-            seen.append(set())
-        elif token not in ")]":
-            seen[-1].add("and" if token in ("and", "&") else "or")
-        if len(seen[-1]) > 1:
-            return True
-    return False
+def _may_lack_brackets(text: str) -> bool:
+    """As `A or B and C` may. A sum of paths, such as `A and B or A and C`, is plain without them."""
+    while True:
+        inner = _INNERMOST.search(text)
+        for part in (inner[1] if inner else text).split(","):
+            if {" and " in f" {term} " for term in re.split(r"\bor\b", part)} == {True, False}:
+                return True
+        if not inner:
+            return False
+        text = f"{text[: inner.start()]} x {text[inner.end() :]}"
 
 
 class _StructureReader:
@@ -168,7 +166,7 @@ class _StructureReader:
 
     def whole(self) -> Gate:
         top = self._read(parse(self.source, {"atleast", *self.names.functions()}))
-        if _mixes_and_with_or(self.source.text):
+        if _may_lack_brackets(self.source.text):
             doubt("'and' binds before 'or' here; add brackets to show what is meant", self.source.place)
         return Gate.of("and", (top,)) if isinstance(top, str) else top
 
