@@ -37,7 +37,7 @@ def product_form(n: int) -> Any:
 def report_eval() -> None:
     print_head(["tandem_repair"], ["states", "time (s)", "MB", "unavailability", "relative error"])
     for n in _SIZES:
-        found = measure(evaluated, n)
+        found = measure(evaluated, n, runs=1)  # a second run would not pay for the imports
         assert found, f"no answer for n={n}"
         states, value = found.answer
         error = float(abs(value / product_form(n) - 1))

@@ -36,6 +36,8 @@ def time_in(states: States) -> Reward:
 
 def is_time_in(reward: Reward) -> bool:
     """Whether the reward only counts the time in some states."""
+    if isinstance(reward.states, Ones):
+        return not reward.transitions
     return reward == time_in(frozenset(state for state, _ in reward.states))
 
 

@@ -227,6 +227,8 @@ class LargeModel:
         return values
 
     def _prices(self, reward: Reward) -> Hashable:
+        if isinstance(reward.states, Ones) and not reward.transitions:
+            return ()
         amounts = dict.fromkeys(map(itemgetter(1), (*reward.states, *reward.transitions)))
         return tuple(substitute(amount, self._model.fixed) for amount in amounts)
 
