@@ -8,9 +8,7 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-from derive.algebra.expression import symbols_in
-from derive.errors import DeriveError, Refusal
-from derive.model.dependence import names_in
+from derive.errors import DeriveError
 from derive.model.queries import Total, queries_in
 from derive.syntax.names import key
 from derive.syntax.tree import Source
@@ -26,11 +24,7 @@ _PADDED_DIGITS, _PADDING = 4, 2  # 0.983600 may be 0.9836, but 0.7800 is not 0.7
 _DOUBLE_ERROR = Fraction(1, 10**13)  # of a short computation in doubles
 
 _MEAN_TIME = re.compile(r"(?i)MT[TB][FR]")  # said of one unit as often as of the system
-_AT_TIME = {"availability": "point_availability", "unavailability": "1 - point_availability"}
-_ALSO_CALLED = {
-    "MTBF": ("MTSF", "mean_up_time", "1/failure_frequency"),
-    "MTTF": ("mean_up_time",),
-}
+AT_TIME = {"availability": "point_availability", "unavailability": "1 - point_availability"}
 
 
 class Reading(NamedTuple):
@@ -44,15 +38,20 @@ class Reading(NamedTuple):
 def second_reading(cells: Cells, sheet: Sheet | None = None) -> str | None:
     """The reason to give, if numbers that are wrong as they were read are all right in another reading."""
     for whole, found in _of_the_table(cells, sheet):
-        readings = [whole]
-        for column in columns_of(found):
+        if (readings := _of_all_columns(found)) is not None:
+            conditions, mends, _ = (dict.fromkeys(filter(None, texts)) for texts in zip(whole, *readings))
+            return f"It is wrong as it was read, but right {' and '.join(conditions)}. {' '.join(mends)}"
+    return None
+
+
+def _of_all_columns(cells: Cells) -> list[Reading] | None:
+    readings: list[Reading] = []
+    with suppress(DeriveError):  # other inputs may be out of range
+        for column in columns_of(cells):
             if (more := right_as(column)) is None:
-                break
+                return None
             readings += more
-        else:
-            conditions = " and ".join(dict.fromkeys(one.condition for one in readings if one.condition))
-            mends = " ".join(dict.fromkeys(one.mend for one in readings if one.mend))
-            return f"It is wrong as it was read, but right {conditions}. {mends}"
+        return readings
     return None
 
 
@@ -81,10 +80,26 @@ def _of_the_table(cells: Cells, sheet: Sheet | None) -> Iterator[tuple[Reading, 
     for condition, mend, other in sheet.others():
         with suppress(DeriveError):
             yield Reading(condition, mend), other.cells()
+    for name in sheet.named_measures():
+        measure = Source(name)
+        moved = [
+            replace(one, quantity=replace(one.quantity, measure=measure))
+            if sheet.is_bare(one.column)
+            else one
+            for one in cells
+        ]
+        yield (
+            Reading(f"if the columns that name no measure hold {name}", "If so, make it the `measure`."),
+            moved,
+        )
     for column in columns_of(cells):
         name, others = str(column[0].quantity), [one for one in cells if one.column != column[0].column]
         means = {one.row: x for one in column if isinstance(x := one.numeral[0], Fraction) and x > 0}
-        if _MEAN_TIME.fullmatch(name) and len(means) == len(sheet.rows) and others:
+        if (
+            _MEAN_TIME.fullmatch(name)
+            and len(means) == len(sheet.rows)
+            and not all(one.holds for one in others)
+        ):
             given = {key(name) for name, _ in others[0].quantity.inputs}
             for rate in (one for one in sheet.context.example.parameters if key(one) not in given):
                 mend = f"If so, write `symbols: {{m: 1/{rate}}}` and `columns: {{{name}: m}}`."
@@ -103,8 +118,8 @@ def _scales(wrong: Printed) -> Iterator[Reading]:
     is_time = not quantity.cutoff and any(isinstance(one, Total) for one in queries_in(quantity.derived))
     if value and 0 < value <= 1 and wrong.scale == 1 and "%" not in wrong.cell.text and not is_time:
         yield Reading("in per cent", "If so, write % in the cell or the heading.", scaled(Fraction(1, 100)))
-    if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", wrong.cell.text):
-        yield Reading("if the point marks thousands", "If so, leave it out.", scaled(Fraction(1000)))
+    if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", wrong.cell.text):
+        yield Reading("if its mark is one of thousands", "If so, leave it out.", scaled(Fraction(1000)))
     for unit, factor in conversions(wrong.duration, quantity.context.model):
         converted = f"({quantity})/{factor}" if factor.denominator == 1 else f"({quantity})*{1 / factor}"
         mend = "" if quantity.cutoff or quantity.side else f"If so, give the measure as {converted}."
@@ -113,9 +128,9 @@ def _scales(wrong: Printed) -> Iterator[Reading]:
 
 def _measures(wrong: Printed) -> Iterator[Reading]:
     name, point = str(wrong.quantity), wrong.quantity.point
-    others = [_AT_TIME[name]] if name in _AT_TIME and "t" in point.fixed else []
+    others = [AT_TIME[name]] if name in AT_TIME and "t" in point.fixed else []
     if _MEAN_TIME.fullmatch(name) and name not in point.measures:
-        others += [*_ALSO_CALLED.get(name.upper(), ()), *(f"1/{rate}" for rate in point.parameters)]
+        others += [*(f"1/{rate}" for rate in point.parameters), "mean_up_time"]
 
     def meaning(text: str) -> Callable[[Printed], Printed]:
         return lambda one: replace(one, quantity=replace(one.quantity, measure=Source(text)))
@@ -169,37 +184,3 @@ def _precisions(column: Cells) -> Iterator[Reading]:
     if 10**longest * _DOUBLE_ERROR > 1:
         in_doubles = within(lambda value, unit: value * _DOUBLE_ERROR)
         yield Reading("to the precision of doubles", "Give at most 12 digits.", in_doubles)
-
-
-def require_used_time(cells: Cells) -> None:
-    """Beside t, a long-run measure is more likely meant at t, even where the two agree."""
-    timed = [one.quantity for one in cells if "t" in dict(one.quantity.inputs)]
-    if timed and not any("t" in (*one.point.parameters, *names_in(one.point, one.derived)) for one in timed):
-        name = str(timed[0])
-        mend = f"For its value at t, write {_AT_TIME.get(name, 'a measure of t')}. Otherwise leave t out."
-        raise Refusal(f"the table gives t, but {name} does not depend on it", mend=mend)
-
-
-def require_clear_columns(cells: Cells, sheet: Sheet) -> None:
-    """For a table that is wrong in every reading: what sets its cells apart may not have been read."""
-    wrong = [one for one in cells if not one.agrees]
-    for quantity in (one.quantity for one in wrong):
-        used, given = symbols_in(quantity.derived), {key(name) for name, _ in quantity.inputs}
-        if used and not queries_in(quantity.derived) and given.isdisjoint(map(key, used)):
-            mend = f"If it is one, name it under `symbols`, as in `x: {quantity}`, and head the column so."
-            raise Refusal(f"the column '{quantity}' may be an input, since it is no measure", mend=mend)
-    if "samples" in sheet.inputs.values() and not any(one.quantity.side for one in cells):
-        raise Refusal("the table has sample sizes but no limits, so its numbers may be estimates")
-    twins: dict[object, list[Printed]] = {}
-    for one in cells:
-        twins.setdefault(one.quantity.identity, []).append(one)
-    has_right_twin = all(any(other.agrees for other in twins[one.quantity.identity]) for one in wrong)
-    columns = {one.column for one in wrong}
-    is_repeated = all(len(twins[one.quantity.identity]) > 1 for one in cells if one.column in columns)
-    first, *others = twins[wrong[0].quantity.identity]
-    other = next((one for one in others if one.numeral != first.numeral), None)
-    if other and is_repeated and (has_right_twin or not sheet.inputs):
-        cause = (
-            f"{first.cell.text} and {other.cell.text} are both read as {first.quantity} at the same values"
-        )
-        raise Refusal(cause, mend="Put what sets them apart into a column or a heading.")

@@ -43,7 +43,8 @@ _NO_VALUE = re.compile(
 )
 _VALUE_IN_WORDS = re.compile(r"(?<![\w.{^])[0-9]*\.?[0-9]+")
 _SCALE_OR_NUMBERS = re.compile(
-    r"\S* ?= ?\S*|%|10\^|\bpercent|\b(thousand|million)s|(?<!\S)[0-9.]+ [0-9]*\.[0-9]+(?!\S)"
+    r"\S* ?= ?\S*|%|10\^|\bpercent|\b(hundred|thousand|[mb]illion|lakh|crore)s?\b|∞|\\infty|"
+    r"(?<!\S)[0-9.]+ [0-9]*\.[0-9]+(?!\S)"
 )
 
 

@@ -7,16 +7,17 @@ from fractions import Fraction
 
 from derive.algebra.expression import number
 from derive.algebra.text import distribution_text
+from derive.verification.claims.ambiguities import (
+    require_clear_columns,
+    require_clear_tolerance,
+    require_confirmed,
+    require_stated_unit,
+    require_used_time,
+)
 from derive.verification.claims.cells import Printed, single
 from derive.verification.claims.checked import Checked
 from derive.verification.claims.context import Context
-from derive.verification.claims.doubts import (
-    columns_of,
-    require_clear_columns,
-    require_used_time,
-    right_as,
-    second_reading,
-)
+from derive.verification.claims.doubts import columns_of, right_as, second_reading
 from derive.verification.claims.file import Claim
 from derive.verification.claims.quantities import Real
 from derive.verification.claims.sheet import Sheet
@@ -45,7 +46,9 @@ def _decimal(value: Fraction) -> str:
 
 
 def _check_number(claim: Claim, one: Printed) -> Checked:
+    require_clear_tolerance(claim, [one])
     if one.agrees:
+        require_stated_unit([one])
         reason = f"The model gives {_text(one, 2)}, which agrees {_precision(one)}."
         reason += " It is cut short, not rounded." * one.is_cut_short
         return Checked(Verdict(claim.id, "equal", "numeric", reason))
@@ -72,7 +75,10 @@ def check_table(claim: Claim, context: Context) -> Checked:
 def _check_cells(claim: Claim, sheet: Sheet, printed: list[Printed]) -> Checked:
     cells = printed
     require_used_time(cells)
+    require_clear_tolerance(claim, cells)
     if all(one.agrees for one in cells):
+        require_confirmed(cells, sheet)
+        require_stated_unit(cells)
         counted = f"All {len(cells)} numbers agree" if len(cells) > 1 else "Its one number agrees"
         reason = f"{counted} {_precision(cells[0])}."
         if short := sum(one.is_cut_short for one in cells):

@@ -8,12 +8,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from derive.algebra.expression import Number
-from derive.errors import InputError, Place, Refusal, did_you_mean, located
+from derive.errors import DeriveError, InputError, Place, Refusal, did_you_mean, located
 from derive.model.measures import measure_names
 from derive.model.model import spelling_in
 from derive.syntax.names import key
 from derive.syntax.numerals import Numeral
-from derive.syntax.tables import Cell
+from derive.syntax.tables import Cell, Row
 from derive.syntax.tree import Source
 from derive.verification.claims.cells import Printed, confidence_level, shared_quantity, tolerance_of
 from derive.verification.claims.context import Context
@@ -81,7 +81,7 @@ class Sheet:
         is_converted = any(read_heading(one, self._is_name).duration for one in meant.values())
         require_one_unit({one.unit for one in durations + self.in_title * (not is_converted)})
         self._factors: dict[Duration | None, Fraction] = {}  # for the inputs, in another reading
-        self._is_recurring = False
+        self._is_recurring, self._inverted = False, ""
         self.inputs = {i: found for i, one in self.headings.items() if (found := self._input(one.name.text))}
         if len({key(name) for name in self.inputs.values()}) < len(self.inputs):
             raise InputError("two columns give values to the same name", table.header[0].place)
@@ -101,33 +101,57 @@ class Sheet:
 
     def others(self) -> Iterator[tuple[str, str, "Sheet"]]:
         """Other readings of the headings and the inputs, each with its condition and what to write."""
+        for condition, mend, changes in self._changes():
+            other = copy(self)
+            vars(other).update(changes, shared=shared_quantity(self.claim, self.context))
+            try:
+                other.shared, other.rows = other._titled()[0], list(other._filled())
+            except DeriveError:
+                continue
+            yield condition or f"as {other.read_as()}", mend, other
+
+    def _changes(self) -> Iterator[tuple[str, str, dict[str, object]]]:
         turned = {
             i: replace(one, scale=1 / one.scale) for i, one in self.headings.items() if one.is_multiplier
         }
         if turned:
-            other = self._but(headings=self.headings | turned)
-            yield f"as {other.read_as()}", "Which is meant?", other
-        durations = [*(self.headings[column].duration for column in self.inputs), *self.in_title]
-        if named := next(filter(None, durations), None):
+            yield "", "Which is meant?", {"headings": self.headings | turned}
+        if named := next(filter(None, [*map(self._duration, self.inputs), *self.in_title]), None):
             for unit, factor in conversions(Duration(named.unit), self.context.model):
                 factors = {Duration(named.unit): factor, Duration(named.unit, True): 1 / factor}
-                with suppress(InputError, Refusal):
-                    mend = f"If so, give the inputs in {unit}."
-                    yield f"if the model's times are in {unit}", mend, self._but(_factors=factors)
+                mend = f"If so, give the inputs in {unit}."
+                yield f"if the model's times are in {unit}", mend, {"_factors": factors}
+        for column, name in self.inputs.items():
+            own, written = self.headings[column].duration, self.table.header[column].text
+            if name != "t" and (not own.is_rate if own else re.search(r"(?i)\b(time|mean)\b", written)):
+                mend = f"If so, write `symbols: {{m: 1/{name}}}` and head the column m."
+                yield f"if '{written}' is 1/{name}", mend, {"_inverted": name}
+        if len(self.inputs) > 1 and (rows := tuple(map(_flush_right, self.table.rows))) != self.table.rows:
+            mend = "If so, begin them with empty cells."
+            yield "if the short rows lack their first cells", mend, {"table": replace(self.table, rows=rows)}
         for cell in (cell for row in self.rows for cell in row.values() if cell.is_number):
             if (exact := _recurring(cell.number())) != cell.number().value:
-                yield (
-                    f"if {cell.text} is {exact}",
-                    "If so, write the fraction.",
-                    self._but(_is_recurring=True),
-                )
+                yield f"if {cell.text} is {exact}", "If so, write the fraction.", {"_is_recurring": True}
                 break
 
-    def _but(self, **changes: object) -> "Sheet":
-        other = copy(self)
-        vars(other).update(changes, shared=shared_quantity(self.claim, self.context))
-        other.shared = other._titled()[0]
-        return other
+    def _duration(self, column: int) -> Duration | None:
+        """The heading's unit, or else the title's. Only a title with "per" speaks of the parameters."""
+        if (own := self.headings[column].duration) or not self.in_title:
+            return own
+        if self.inputs.get(column, "t") != "t":
+            return next((one for one in self.in_title if one.is_rate), None)
+        return Duration(self.in_title[0].unit, "freq" in self.headings[column].name.text.lower())
+
+    def is_bare(self, column: int) -> bool:
+        """Whether the heading names no measure, as 'low' and 'mu=0.5' do, and so takes the claim's."""
+        quantity = self._result(self.shared, self.headings[column].name, self.table.header[column])[0]
+        return "measure" in self.claim.settings.fields and quantity.measure == self.claim.needs("measure")
+
+    def named_measures(self, in_title: bool = False) -> list[str]:
+        """The measures that the title mentions, or it and the headings."""
+        texts = [self.table.title, *(cell.text for cell in self.table.header if not in_title)]
+        words = re.findall(r"\w\w+", " ".join(texts))
+        return [*dict.fromkeys(name for word in words for name in _alike(word, self.measures))]
 
     def cells(self) -> list[Printed]:
         found = [one for row, given in enumerate(self.rows) for one in self.row_cells(row, given)]
@@ -140,7 +164,7 @@ class Sheet:
         quantity, tolerance, header = self.shared, tolerance_of(self.claim), self.table.header
         for column, cell in given.items():
             one = self.headings[column]
-            scale = one.scale_of(cell.text) * self._factors.get(one.duration, 1)
+            scale = one.scale_of(cell.text) * self._factors.get(self._duration(column), 1)
             quantity = self._with(quantity, self.inputs[column], cell, scale)
         inputs = [f"{header[column].text} = {cell.text}" for column, cell in given.items()]
         for column, one in self.headings.items():
@@ -150,9 +174,7 @@ class Sheet:
                     ", ".join([*inputs, header[column].text]),
                     self._result(quantity, one.name, cell),
                 )
-                scale, duration = one.scale_of(cell.text), one.duration or next(iter(self.in_title), None)
-                if duration and not one.duration:  # the title's "per day" may be said of the inputs
-                    duration = Duration(duration.unit, "freq" in str(result[0]))
+                scale, duration = one.scale_of(cell.text), self._duration(column)
                 yield Printed(cell, result[0], tolerance, where, row, scale, None, column, duration)
 
     def _heading(self, written: Source, meant: Source | None) -> Heading:
@@ -188,6 +210,13 @@ class Sheet:
         """Values in a title, as in 'Table 2: MTSF for mu = 2', hold for every cell."""
         quantity, assigned, rest = self._assigned(self.shared, plain(self.table.title), self.table.header[0])
         require_plain_title(rest)
+        for stated in re.findall(r"([0-9]+) ?% (?=confidence|CI)", rest):
+            if (
+                quantity.level
+                and abs(quantity.level - int(stated) / 100) > 1e-9
+                and "level" not in self.inputs.values()
+            ):
+                raise Refusal("the table's title and `level` disagree")
         for name, value in self.context.example.fixed.items() if assigned else ():
             if quantity.point.fixed.get(name) is not value:
                 raise Refusal(f"the table's title and `values` disagree on {name}")
@@ -227,9 +256,13 @@ class Sheet:
             else:
                 numeral = cell.number(f"the value of {name}")
                 value = (_recurring(numeral) if self._is_recurring else numeral.value) * scale
+            value = 1 / value if value and name == self._inverted else value
             if constant := spelling_in(model.constants, name):
                 return replace(quantity, context=self._shaped(quantity.context, constant, value, cell.place))
             if self.context.input_named(name, model):
+                assumed = self.context.model.fixed.get(spelling_in(model.parameters, name) or "")
+                if isinstance(assumed, Number) and assumed.value != value:
+                    raise Refusal(f"the table and `assume` disagree on {name}")
                 return quantity.at(name, value)
             if name == "samples":
                 return replace(quantity, samples=whole(value, "the sample size"))
@@ -250,6 +283,8 @@ class Sheet:
             if name := self._input(match[1]):
                 if _alike(name, [*self.inputs.values(), *assigned], key):
                     raise InputError(f"the table gives {name} a value twice", place)
+                if self._is_operand(match):
+                    raise Refusal(f"'{match[0].strip()}' ends a longer equation", mend="Give each its value.")
                 after = _AFTER_VALUE.match(match.string, match.end(2))
                 if after and (self._input(after[1]) or after[1].lower() in _SCALES):
                     cause = f"it is unclear whether '{after[1]}' is part of the value in '{match[0].strip()}'"
@@ -260,6 +295,11 @@ class Sheet:
                 assigned[name] = f"{name} = {match[2]}"
                 text = text.replace(match[0], " ", 1)
         return quantity, [*assigned.values()], text
+
+    def _is_operand(self, assignment: re.Match[str]) -> bool:
+        """As μ is in 'λ / μ = 2', but not in 'Table 2 - μ = 2'."""
+        before = re.search(r"([^\s,;(]+?) *[-+*/×] +$", assignment.string[: assignment.start()])
+        return bool(before and self._input(before[1]))
 
     def _result(self, quantity: Quantity, written: Source, cell: Cell) -> tuple[Quantity, list[str]]:
         quantity, assigned, rest = self._assigned(quantity, written.text, cell)
@@ -275,12 +315,18 @@ class Sheet:
         ), assigned
 
 
+def _flush_right(row: Row) -> Row:
+    """A merged cell that is copied from a PDF leaves no empty one in the rows below."""
+    length = max((i + 1 for i, cell in enumerate(row) if cell.text), default=0)
+    return row[length:] + row[:length]
+
+
 def _recurring(numeral: Numeral) -> Fraction:
     """The fraction that a decimal such as 0.333 or 0.00167 may be short for, or else its own value."""
     digits = numeral.value / numeral.unit
     step = numeral.unit * 10 ** (len(str(abs(digits))) - 1)
     for parts in (3, 6, 7, 9) if digits >= 100 else (3,) * (digits >= 10):
-        near = round(numeral.value / step * parts) * step / parts
+        near: Fraction = round(numeral.value / step * parts) * step / parts
         if -numeral.unit / 2 <= near - numeral.value < numeral.unit:
             return near
     return numeral.value

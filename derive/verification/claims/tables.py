@@ -43,11 +43,19 @@ def table_of(claim: Claim, context: Context, headings: Collection[str]) -> Table
         table = replace(table, header=tuple(header), rows=table.rows[1:])
     if not table.rows:
         raise claim.item.error("the table has no rows")
+    _require_no_merged_value(grid, table)
     lines = _LATEX_LINE.findall(text) if grid.delimiter == "\t" else []
     captions = (_CAPTION.sub(r"\1", _LATEX_LAYOUT.sub("", line)) for line in lines)
     return replace(
         table, title=" ".join(" ".join([*captions, table.title, *_footnotes(grid, table)]).split())
     )
+
+
+def _require_no_merged_value(grid: Grid, table: Table) -> None:
+    above = [line.cells for line in grid.lines if line.number < (table.header[0].place.line or 0)]
+    if above and not any(above[-1][:2]) and (merged := [cell for cell in above[-1] if "=" in cell]):
+        mend = "Put it into the heading of each column for which it holds."
+        raise Refusal(f"'{merged[0]}' may hold for only the columns under it", mend=mend)
 
 
 def _footnotes(grid: Grid, table: Table) -> Iterator[str]:

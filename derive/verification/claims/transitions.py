@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import product
 
@@ -35,6 +36,7 @@ from derive.verification.claims.linear import (
 from derive.verification.claims.matrices import Matrix, matrices_in
 from derive.verification.claims.matrix_kin import kin_of
 from derive.verification.claims.other_chains import in_the_chain_meant
+from derive.verification.claims.rate_doubts import second_reading
 from derive.verification.claims.tables import table_of
 from derive.verification.verdict import Finding, Verdict
 
@@ -55,6 +57,7 @@ _REMARKS = (
     "cause",
     "type",
 )
+_WITH_VALUE = re.compile(r"[^-+*/^ ] +\([0-9]*\.[0-9]+\)$")
 _MOST_TOLD = 30
 _LEAST_PLACES = 3  # fewer, as in 0.25, are taken as exact
 _LONGEST_NAME = 12  # in a display, where a state with a longer one goes by its number
@@ -70,8 +73,15 @@ def check_transitions(claim: Claim, context: Context) -> Checked:
     means = {unknown(name): 1 / mean(clock) for name, clock in model.clocks.items()}
     due = rates_of(model)
     listed: dict[tuple[int, int], list[Expr]] = {}
+    units: dict[tuple[int, int], Fraction] = {}
     for source, target, rate in ([row[column] for column in columns] for row in table.rows):
         ends = context.state(Source(*source[:2])), context.state(Source(*target[:2]))
+        if _WITH_VALUE.search(rate.text):
+            raise Refusal(
+                f"the number in '{rate.text}' may be a factor or the rate's value", mend="Give one."
+            )
+        if rate.is_number:
+            units[ends] = rate.number().unit * rates_heading.scale_of(rate.text)
         written = Source(*rate[:2]) if "\\" in rate.text else rate.formula()
         value = swapped(context.expression(written, clocks), means) * rates_heading.scale_of(rate.text)
         listed.setdefault(ends, []).append(value)
@@ -83,10 +93,15 @@ def check_transitions(claim: Claim, context: Context) -> Checked:
         is_parallel = is_same(model, add(*rates), due.get(ends, ZERO))
         claimed[ends] = add(*(rates if is_parallel else dict.fromkeys(rates)))
     complete = claim.settings.fields.get("complete")
-    if complete and not complete.flag("complete"):
+    if not (is_complete := not complete or complete.flag("complete")):
         due = {ends: rate for ends, rate in due.items() if ends in claimed}
     rows = (f"{_name(model, ends)}: {_with_clock_names(model, rate)}" for ends, rate in claimed.items())
-    return _compared(claim, _model_for(context, claimed.values()), claimed, due, "").read_as("; ".join(rows))
+    found = _compared(claim, _model_for(context, claimed.values()), claimed, due, "")
+    if found.verdict.verdict == "different":
+        is_numbered = not context.settings["states"] and table.rows[0][columns[0]].text.isdigit()
+        if doubt := second_reading(context, claimed, units, rates_heading, is_complete, is_numbered):
+            found = Checked(Verdict(claim.id, "undecided", "none", doubt))
+    return found.read_as("; ".join(rows))
 
 
 def _rates_heading(cell: Cell) -> Heading:

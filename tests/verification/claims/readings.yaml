@@ -47,6 +47,8 @@
 - {right: refused, says: must be a number, table: "lambda, MTSF\n0.01², 2650"}
 
 # Measures
+- {right: different, table: "lambda, MTTF, 2 lambda\n0.01, 2651, 0.02"}
+- {right: undecided, says: in hours, table: "Rates per day\nlambda, availability\n0.24, 0.99923"}
 - {right: undecided, says: point_availability, table: "t, Availability\n0, 1\n1, 0.9999"}
 - {right: undecided, says: point_availability, table: "t, Availability\n1, 0.9992"}
 - {right: undecided, says: point_availability, measure: availability, values: {t: 1}, number: "0.9999"}
@@ -80,3 +82,54 @@
 - {right: different, table: "\\caption[MTSF]{MTSF for $\\mu = 0.25$}\nlambda & MTSF \\\\\n0.01 & 2650 \\\\"}
 - {right: equal, table: "\\begin{table}[h]\\caption*{For $\\mu=0.25$}\\label{t:2}\n\\begin{tabular}{p{2cm}c}\nlambda & MTSF \\\\\n0.01 & 1400 \\\\\n\\end{tabular}"}
 - {right: different, table: "lambda & MTSF \\\\\n0.01 & 2650 \\\\\n\\end{tabular} with $\\mu = 0.25$"}
+- {right: undecided, says: longer equation, table: "Table 3: λ / μ = 0.02\nlambda, MTSF\n0.01, 2650"}
+- {right: equal, table: "Table 3 - μ = 1\nlambda, MTSF\n0.01, 5150"}
+- {right: undecided, says: hundreds, table: "MTSF in hundreds of hours\nmu, MTSF\n0.5, 26.5"}
+- {right: undecided, says: simulated, table: "Table 3: simulated MTSF\nmu, MTSF\n0.5, 2661"}
+- {right: undecided, says: ∞, table: "Table 3: μ→∞\nlambda, MTSF\n0.01, 2650"}
+- {right: undecided, says: title names MTSF, measure: availability, table: "MTSF\nlambda, mu=0.5, mu=1\n0.01, 0.9992, 0.9998"}
+- {right: equal, measure: availability, table: "Availability and MTSF\nlambda, mu=0.5, mu=1\n0.01, 0.9992, 0.9998"}
+- {right: undecided, says: level, measure: 1/(2 lambda), samples: 100, level: 95%, table: "90% confidence\nlambda, high\n0.01, 59.8"}
+- {right: equal, measure: 1/(2 lambda), samples: 100, level: 95%, table: "95% confidence\nlambda, high\n0.01, 59.8"}
+
+# Merged cells and headings
+- {right: undecided, says: hold MTSF, measure: availability, table: "lambda, MTSF (mu=0.5), mu=1\n0.01, 2650, 5150"}
+- {right: different, measure: availability, table: "lambda, MTSF (mu=0.5), mu=1\n0.01, 2650, 5151"}
+- {right: undecided, says: columns under it, table: ",,mu=1\nlambda,MTSF,availability\n0.01,2650,0.9998"}
+- {right: undecided, says: no result, table: "mu, lambda, MTSF\n0.5, 0.01, 2650\n0.1, 41"}
+- {right: equal, table: "mu, lambda, MTSF\n0.5, 0.01, 2650\n0.5, 0.1, -"}
+- {right: undecided, says: short rows, table: "mu, lambda, MTSF, availability\n0.5, 0.01, 2650, 0.9992\n0.1, 40, 0.9459"}
+- {right: undecided, says: thousands, table: "mu;MTSF\n1;5,150\n2;10,150"}
+- {right: undecided, says: 1/mu, table: "repair time (mu), MTSF\n2, 2650"}
+- {right: undecided, says: 1/mu, table: "mu (h), MTSF\n2, 2650"}
+- {right: different, table: "mu (per h), MTSF\n2, 2650"}
+
+# Settings
+- {right: undecided, says: assume, assume: {mu: 1}, table: "mu, MTSF\n0.5, 2650"}
+- {right: undecided, says: relative, measure: MTSF, tolerance: 1%, number: "2661"}
+- {right: undecided, says: relative, measure: unavailability, tolerance: 1%, number: "0.005"}
+- {right: different, measure: MTSF, tolerance: 1%, number: "2761"}
+- {right: equal, measure: availability, tolerance: 1%, number: "0.995"}
+- {right: undecided, says: no cut-off, measure: availability, cutoff: mu, target: 0.99, table: "lambda, mu, MTSF\n0.01, 0.131, 805"}
+- {right: undecided, says: are in hours, about: failures per hour, measure: MTSF, number: 2650 days}
+- {right: equal, about: failures per hour, measure: MTSF, number: 2650 h}
+- {right: equal, about: failures per hour, table: "lambda (per day), mu (per day), MTSF (days)\n0.1, 1, 65"}
+
+# Transitions
+- {right: undecided, says: values, transitions: "from,to,rate\nS0,S1,0.02\nS1,S0,mu\nS1,S2,0.01\nS2,S1,mu"}
+- {right: different, transitions: "from,to,rate\nS0,S1,0.01\nS1,S0,mu\nS1,S2,0.01\nS2,S1,mu"}
+- {right: undecided, values: {mu: 1/3}, complete: false, transitions: "from,to,rate\nS1,S0,0.333"}
+- {right: different, values: {mu: 1/3}, complete: false, transitions: "from,to,rate\nS1,S0,0.334"}
+- {right: undecided, says: in hours, transitions: "from,to,rate (per day)\nS0,S1,0.48\nS1,S0,12\nS1,S2,0.24\nS2,S1,12"}
+- {right: different, transitions: "from,to,rate (per day)\nS0,S1,0.48\nS1,S0,12\nS1,S2,0.24"}
+- {right: undecided, says: multiplied, complete: false, transitions: "from,to,rate (x1000)\nS0,S1,20\nS1,S0,500"}
+- {right: undecided, says: diagonal, complete: false, transitions: "from,to,rate\nS0,S0,-2λ\nS0,S1,2λ"}
+- {right: undecided, says: to stay, complete: false, transitions: "from,to,rate\nS1,S1,1-λ-μ\nS0,S1,2λ"}
+- {right: different, complete: false, transitions: "from,to,rate\nS0,S0,-λ\nS0,S1,2λ"}
+- {right: undecided, says: probabilities, transitions: "from,to,rate\nS0,S1,1\nS1,S0,μ/(λ+μ)\nS1,S2,λ/(λ+μ)\nS2,S1,1"}
+- {right: undecided, says: mean times, transitions: "from,to,rate (h)\nS0,S1,50\nS1,S0,2\nS1,S2,100\nS2,S1,2"}
+- {right: undecided, says: other end, transitions: "from,to,rate\n2,1,2λ\n1,2,μ\n1,0,λ\n0,1,μ"}
+- {right: different, transitions: "from,to,rate\nS2,S1,2λ\nS1,S2,μ\nS1,S0,λ\nS0,S1,μ"}
+- {right: different, complete: false, transitions: "from,to,rate\nS1,S0,1/μ"}
+- {right: undecided, says: densities, complete: false, transitions: "from,to,rate\nS0,S1,2λ exp(-2λ t)"}
+- {right: undecided, says: a factor, complete: false, transitions: "from,to,rate\nS0,S1,2λ (0.02)"}
