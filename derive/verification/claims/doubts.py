@@ -22,8 +22,10 @@ Cells = Sequence[Printed]
 _FEWEST_DIGITS = 2  # before the zeros of a round number, unless it has the sign ≈
 _PADDED_DIGITS, _PADDING = 4, 2  # 0.983600 may be 0.9836, but 0.7800 is not 0.78
 _DOUBLE_ERROR = Fraction(1, 10**13)  # of a short computation in doubles
+_EPSILON = Fraction(1, 2**51)  # a few roundings next to 1
 
 _MEAN_TIME = re.compile(r"(?i)MT[TB][FR]")  # said of one unit as often as of the system
+_MARKED = re.compile(r"(\w+)(?:[ ^][0-9]| ?[*×] ?(10+))")  # by a footnote, or by a scale
 AT_TIME = {"availability": "point_availability", "unavailability": "1 - point_availability"}
 
 
@@ -132,6 +134,9 @@ def _measures(wrong: Printed) -> Iterator[Reading]:
     if _MEAN_TIME.fullmatch(name) and name not in point.measures:
         others += [*(f"1/{rate}" for rate in point.parameters), "mean_up_time"]
 
+    if marked := _MARKED.fullmatch(name):
+        others.append(f"{marked[1]}/{marked[2]}" if marked[2] else marked[1])
+
     def meaning(text: str) -> Callable[[Printed], Printed]:
         return lambda one: replace(one, quantity=replace(one.quantity, measure=Source(text)))
 
@@ -181,6 +186,12 @@ def _precisions(column: Cells) -> Iterator[Reading]:
         rounded = within(lambda value, unit: unit * 10 ** max(len(str(value / unit)) - digits, 0) / 2)
         mend = "If so, leave out the zeros that only fill places, as in 2.83e4."
         yield Reading(f"to {digits} significant digit{'s' * (digits > 1)}", mend, rounded)
-    if 10**longest * _DOUBLE_ERROR > 1:
-        in_doubles = within(lambda value, unit: value * _DOUBLE_ERROR)
-        yield Reading("to the precision of doubles", "Give at most 12 digits.", in_doubles)
+    if longest >= _PADDED_DIGITS:
+        in_doubles = within(_error_in_doubles)
+        yield Reading("to the precision of doubles", "If so, give fewer digits.", in_doubles)
+
+
+def _error_in_doubles(value: Fraction, unit: Fraction) -> Fraction:
+    """A small probability may have been found as 1 - A, and 40 as 39.99999999999999 and then cut short."""
+    cancelled = _EPSILON if _DOUBLE_ERROR < value < 1 else Fraction(0)
+    return max(value * _DOUBLE_ERROR, cancelled, unit * (value / unit % 1000 == 999))

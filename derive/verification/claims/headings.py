@@ -29,7 +29,9 @@ _REMARK = re.compile(
     re.IGNORECASE,
 )
 _BRACKETED = re.compile(r"(?P<name>.*?)(?P<gap> ?)[(\[](?P<remark>[^()\[\]]+)[)\]]")
-_TRAILING = re.compile(r"(?P<name>.+?)(?P<gap>,? ?(?=%)|, |,? (?=in |per ))(?P<remark>.+)")
+_TRAILING = re.compile(
+    r"(?P<name>.+?)(?P<gap>,? ?(?=%)|, |,? (?=in |per )|(?<=[^\W\d]) (?=\w+s$))(?P<remark>.+)"
+)
 _SCALED = re.compile(rf"(?P<name>[^-+=]+?) ?(?P<operator>[×*/]|(?<= )x) ?{_POWER}")
 _SCALED_IN_FRONT = re.compile(rf"{_POWER} ?[×* ] ?(?P<name>[^-+=]+)")
 _RAISED = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-+0123456789--")
@@ -88,7 +90,7 @@ def read_heading(written: Source, is_name: Callable[[str], bool]) -> Heading:
         unit = Duration("hours", True) if word == "fit" else unit
         unit = duration_of(remark, bool(remark["rate"] or remark["inverse"])) or unit
         is_percent |= _WORDS.get(word) == -2
-        is_multiplier |= power > 0 and remark[0][0] in "×x*"
+        is_multiplier |= bool(remark["power"] or remark["plain"])
     if scaled := _SCALED.fullmatch(name) or _SCALED_IN_FRONT.fullmatch(name):
         name, operator, exponent = scaled["name"], scaled.groupdict().get("operator"), int(scaled["power"])
         if operator in ("×", "x"):
@@ -98,6 +100,7 @@ def read_heading(written: Source, is_name: Callable[[str], bool]) -> Heading:
             )
             raise InputError(cause, written.place, mend)
         power += exponent if operator == "/" else -exponent
+        is_multiplier = operator != "/"
     return Heading(Source(name, written.place), Fraction(10) ** power, unit, is_percent, is_multiplier)
 
 

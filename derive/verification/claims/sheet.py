@@ -6,6 +6,7 @@ from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from fractions import Fraction
+from itertools import combinations
 
 from derive.algebra.expression import Number
 from derive.errors import DeriveError, InputError, Place, Refusal, did_you_mean, located
@@ -30,6 +31,8 @@ from derive.verification.claims.quantities import LIMITS, Quantity, whole
 from derive.verification.claims.shapes import OF_A_LIST, in_columns
 from derive.verification.claims.tables import table_of
 
+_MOST_TURNED = 4  # powers of ten in the headings whose directions are tried in every combination
+_RECURRING = [*map(Fraction, ("10/3", "20/3", "4/3", "5/3", "25/3", "25/6", "10/7", "10/9"))]
 _NO_ENTRY = frozenset({"", "-", "--", "–", "—", "n/a"})
 _USUAL_HEADINGS = ("samples", "level", "t", "time", "failure rate", "repair rate")
 _ASSIGNMENT = re.compile(
@@ -76,12 +79,13 @@ class Sheet:
             if column in meant or self._is_name(cell.text) or not is_serial(table, column)
         }
         self.in_title = durations_in(plain(table.title))
-        durations = [one.duration for one in self.headings.values() if one.duration]
+        self._of_values = [one for found in self.headings.values() for one in durations_in(found.name.text)]
+        durations = [one.duration for one in self.headings.values() if one.duration] + self._of_values
         # A title that `columns` has had to overrule no longer says what the unit is.
         is_converted = any(read_heading(one, self._is_name).duration for one in meant.values())
         require_one_unit({one.unit for one in durations + self.in_title * (not is_converted)})
         self._factors: dict[Duration | None, Fraction] = {}  # for the inputs, in another reading
-        self._is_recurring, self._inverted = False, ""
+        self._is_recurring, self._is_split, self._inverted = False, False, ""
         self.inputs = {i: found for i, one in self.headings.items() if (found := self._input(one.name.text))}
         if len({key(name) for name in self.inputs.values()}) < len(self.inputs):
             raise InputError("two columns give values to the same name", table.header[0].place)
@@ -111,12 +115,20 @@ class Sheet:
             yield condition or f"as {other.read_as()}", mend, other
 
     def _changes(self) -> Iterator[tuple[str, str, dict[str, object]]]:
-        turned = {
-            i: replace(one, scale=1 / one.scale) for i, one in self.headings.items() if one.is_multiplier
-        }
-        if turned:
-            yield "", "Which is meant?", {"headings": self.headings | turned}
-        if named := next(filter(None, [*map(self._duration, self.inputs), *self.in_title]), None):
+        powers = [i for i, one in self.headings.items() if one.is_multiplier]
+        for size in range(len(powers), 0, -1) if len(powers) <= _MOST_TURNED else [len(powers)]:
+            for some in combinations(powers, size):
+                turned = {i: replace(self.headings[i], scale=1 / self.headings[i].scale) for i in some}
+                yield "", "Which is meant?", {"headings": self.headings | turned}
+        if any(i not in self.inputs and i + 1 in self.inputs and i > min(self.inputs) for i in self.headings):
+            yield (
+                "if tables with their own inputs stand side by side",
+                "If so, part them.",
+                {"_is_split": True},
+            )
+        if named := next(
+            filter(None, [*map(self._duration, self.inputs), *self._of_values, *self.in_title]), None
+        ):
             for unit, factor in conversions(Duration(named.unit), self.context.model):
                 factors = {Duration(named.unit): factor, Duration(named.unit, True): 1 / factor}
                 mend = f"If so, give the inputs in {unit}."
@@ -162,13 +174,15 @@ class Sheet:
 
     def row_cells(self, row: int, given: dict[int, Cell]) -> Iterator[Printed]:
         quantity, tolerance, header = self.shared, tolerance_of(self.claim), self.table.header
-        for column, cell in given.items():
-            one = self.headings[column]
-            scale = one.scale_of(cell.text) * self._factors.get(self._duration(column), 1)
-            quantity = self._with(quantity, self.inputs[column], cell, scale)
+        if not self._is_split:
+            for column, cell in given.items():
+                quantity = self._with_input(quantity, column, cell)
         inputs = [f"{header[column].text} = {cell.text}" for column, cell in given.items()]
         for column, one in self.headings.items():
             cell = self.table.rows[row][column]
+            if self._is_split and column in self.inputs:
+                quantity = quantity if column - 1 in self.inputs else self.shared
+                quantity = self._with_input(quantity, column, given[column])
             if column not in self.inputs and cell.text.lower() not in _NO_ENTRY:
                 where, result = (
                     ", ".join([*inputs, header[column].text]),
@@ -176,6 +190,10 @@ class Sheet:
                 )
                 scale, duration = one.scale_of(cell.text), self._duration(column)
                 yield Printed(cell, result[0], tolerance, where, row, scale, None, column, duration)
+
+    def _with_input(self, quantity: Quantity, column: int, cell: Cell) -> Quantity:
+        scale = self.headings[column].scale_of(cell.text) * self._factors.get(self._duration(column), 1)
+        return self._with(quantity, self.inputs[column], cell, scale)
 
     def _heading(self, written: Source, meant: Source | None) -> Heading:
         """A column that `columns` renames keeps its scale and its unit, unless the new name has its own."""
@@ -323,10 +341,9 @@ def _flush_right(row: Row) -> Row:
 
 def _recurring(numeral: Numeral) -> Fraction:
     """The fraction that a decimal such as 0.333 or 0.00167 may be short for, or else its own value."""
-    digits = numeral.value / numeral.unit
-    step = numeral.unit * 10 ** (len(str(abs(digits))) - 1)
-    for parts in (3, 6, 7, 9) if digits >= 100 else (3,) * (digits >= 10):
-        near: Fraction = round(numeral.value / step * parts) * step / parts
+    digits = str(numeral.value / numeral.unit)
+    for leading in _RECURRING if len(digits) > 2 else _RECURRING[:2] * (len(digits) == 2):
+        near: Fraction = leading * numeral.unit * 10 ** (len(digits) - 1)
         if -numeral.unit / 2 <= near - numeral.value < numeral.unit:
             return near
     return numeral.value

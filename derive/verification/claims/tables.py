@@ -47,7 +47,7 @@ def table_of(claim: Claim, context: Context, headings: Collection[str]) -> Table
     lines = _LATEX_LINE.findall(text) if grid.delimiter == "\t" else []
     captions = (_CAPTION.sub(r"\1", _LATEX_LAYOUT.sub("", line)) for line in lines)
     return replace(
-        table, title=" ".join(" ".join([*captions, table.title, *_footnotes(grid, table)]).split())
+        table, title=" ".join(" ".join([*captions, table.title, *_footnotes(grid, table, headings)]).split())
     )
 
 
@@ -58,13 +58,14 @@ def _require_no_merged_value(grid: Grid, table: Table) -> None:
         raise Refusal(f"'{merged[0]}' may hold for only the columns under it", mend=mend)
 
 
-def _footnotes(grid: Grid, table: Table) -> Iterator[str]:
+def _footnotes(grid: Grid, table: Table, names: Collection[str]) -> Iterator[str]:
     """Comments below the rows count as the title does. One among the rows may hold for only some of them."""
     top, last = table.header[0].place.line or 0, table.rows[-1][0].place.line or 0
     headings = next(line.cells for line in grid.lines if line.number == top)
     for line in (line for line in grid.lines if line.number > top):
         words = ", ".join(filter(None, line.cells)).lstrip("# ")
-        is_row = len(line.cells) == len(headings) > 1 and "=" not in words and " " not in words.split(",")[0]
+        first = words.partition(",")[0]
+        is_row = len(line.cells) == len(headings) > 1 and not (first in names or " " in first or "=" in words)
         if not line.is_comment:
             if line.number > last and line.cells != headings:
                 raise Refusal(f"the row '{words}' sums up the others", mend="Leave it out.")

@@ -21,6 +21,7 @@ from derive.syntax.tables import Cell, Table, heading
 from derive.syntax.tree import Source
 from derive.verification.claims.checked import Checked, decisive, together
 from derive.verification.claims.context import Context
+from derive.verification.claims.durations import durations_in
 from derive.verification.claims.file import Claim
 from derive.verification.claims.headings import Heading, is_serial, plain, read_heading, require_plain_title
 from derive.verification.claims.linear import (
@@ -69,6 +70,8 @@ def check_transitions(claim: Claim, context: Context) -> Checked:
     columns = [table.column(*names) for names in _COLUMNS]
     _require_only_remarks(table, columns, model)
     rates_heading = _rates_heading(table.header[columns[2]])
+    if not rates_heading.duration and (in_title := durations_in(plain(table.title))):
+        rates_heading = replace(rates_heading, duration=in_title[0])
     clocks = {f"{name}{at}": unknown(name) for name in model.clocks for at in ("", "(t)")}
     means = {unknown(name): 1 / mean(clock) for name, clock in model.clocks.items()}
     due = rates_of(model)

@@ -11,6 +11,7 @@
 - {right: undecided, says: thousands, measure: MTSF, number: "2.650"}
 
 # Units of time
+- {right: undecided, says: in hours, table: "lambda, MTSF days\n0.01, 110.4"}
 - {right: undecided, says: (MTSF)/24, measure: MTSF, number: 110.4 days}
 - {right: equal, measure: MTSF/24, number: 110.4 days}
 - {right: different, measure: MTSF, number: 101.4 days}
@@ -26,6 +27,7 @@
 - {right: undecided, says: days and hours, table: "MTSF in days\nlambda (per hour), MTSF\n0.01, 2650"}
 
 # Digits
+- {right: different, table: "lambda, MTSF\n0.255, 9.70"}
 - {right: undecided, says: 3 significant, measure: MTSF, values: {lambda: 0.003}, number: "28300"}
 - {right: different, measure: MTSF, values: {lambda: 0.003}, number: "28400"}
 - {right: different, measure: MTSF, values: {lambda: 0.003}, number: "28270"}
@@ -103,6 +105,20 @@
 - {right: undecided, says: 1/mu, table: "repair time (mu), MTSF\n2, 2650"}
 - {right: undecided, says: 1/mu, table: "mu (h), MTSF\n2, 2650"}
 - {right: different, table: "mu (per h), MTSF\n2, 2650"}
+- {right: undecided, says: side by side, table: "lambda, MTSF, mu, MTSF\n0.01, 2650, 1, 5150\n0.1, 40, 2, 10150"}
+- {right: different, table: "lambda, MTSF, mu, MTSF\n0.01, 2650, 1, 5150\n0.1, 40, 2, 10151"}
+- {right: undecided, says: is MTSF., table: "lambda, MTSF²\n0.01, 2650"}
+- {right: undecided, says: MTSF/100, table: "lambda, MTSF*100\n0.01, 26.5"}
+- {right: undecided, says: units of 1000, table: "lambda, MTSF (×10^-3)\n0.01, 2.65"}
+- {right: undecided, says: Which, table: "lambda (10^3), MTSF (×10^3), availability (×100)\n10, 2.65, 99.92"}
+- {right: undecided, table: "lambda, MTSF\n0.01, 2650\n# mu, 0.25"}
+- {right: undecided, says: in hours, table: "lambda, reliability (t=100 days)\n0.01, 0.404"}
+
+# Doubles
+- {right: undecided, says: doubles, table: "lambda, MTSF\n0.01, 2649.99\n0.1, 39.9999"}
+- {right: different, table: "lambda, MTSF\n0.01, 2649.98"}
+- {right: undecided, says: doubles, table: "lambda, unavailability\n0.00001, 7.999680207e-10"}
+- {right: different, table: "lambda, unavailability\n0.00001, 7.998680207e-10"}
 
 # Settings
 - {right: undecided, says: assume, assume: {mu: 1}, table: "mu, MTSF\n0.5, 2650"}
@@ -116,6 +132,7 @@
 - {right: equal, about: failures per hour, table: "lambda (per day), mu (per day), MTSF (days)\n0.1, 1, 65"}
 
 # Transitions
+- {right: undecided, says: in hours, complete: false, transitions: "Rates per day\nfrom,to,rate\nS0,S1,0.48"}
 - {right: undecided, says: values, transitions: "from,to,rate\nS0,S1,0.02\nS1,S0,mu\nS1,S2,0.01\nS2,S1,mu"}
 - {right: different, transitions: "from,to,rate\nS0,S1,0.01\nS1,S0,mu\nS1,S2,0.01\nS2,S1,mu"}
 - {right: undecided, values: {mu: 1/3}, complete: false, transitions: "from,to,rate\nS1,S0,0.333"}

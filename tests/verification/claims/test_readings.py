@@ -42,4 +42,5 @@ def test_no_reading_excuses_a_changed_digit(tmp_path, heading):
     found = derive.verify_claims(
         write(tmp_path, yaml.safe_dump({"values": {"mu": 1}, "claims": claims}), PAIR)
     )
-    assert [one.verdict for one in found] == ["different"] * 25
+    assert len(found) == 25
+    assert [(claim, one.reason) for claim, one in zip(claims, found) if one.verdict != "different"] == []
