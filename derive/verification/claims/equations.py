@@ -51,6 +51,7 @@ from derive.verification.points import Points, at_point
 from derive.verification.verdict import Finding, Verdict
 
 _DECIMAL = re.compile(r"\s*[0-9]*\.[0-9]+")
+_LONG_NUMBER = re.compile(r"\s*[0.]*[1-9](?:\.?[0-9]){2,}")
 _ABOUT = re.compile(r"[≈≃]|\\approx|\\simeq")
 _ABOUT_DECIMAL = re.compile(rf"(?:{_ABOUT.pattern})(?={_DECIMAL.pattern}\s*(?:$|[,;.$]|\\\\|\\q?quad|\n))")
 _ROUNDED = re.compile(rf"(?:=|{_ABOUT.pattern}){_DECIMAL.pattern}")
@@ -59,7 +60,6 @@ _MOST_TRANSITIONS = 300  # of a model in which a misprinted subscript is looked 
 
 
 def check_equation(claim: Claim, context: Context) -> Checked:
-    """Where the paper's values are given, a side that is one decimal is a number printed at them."""
     found: list[Checked] = []
     source = as_densities(claim.source)
     if context.settings["values"]:
@@ -76,7 +76,7 @@ def check_equation(claim: Claim, context: Context) -> Checked:
             continue
         if len(equations) > 1:
             require_a_measure(written[0], values)
-        decimals = [side for side in written if context.settings["values"] and _DECIMAL.fullmatch(side.text)]
+        decimals = [side for side, value in sides if _is_printed(side, value, values, context)]
         if exact := [pair for pair in sides if pair[0] not in decimals]:
             sides, quantity = exact, Quantity(context, exact[0][0])
             cells = (Cell(side.text.strip(), claim.item.place) for side in decimals)
@@ -91,6 +91,16 @@ def check_equation(claim: Claim, context: Context) -> Checked:
                 checked = Checked(Verdict(claim.id, "undecided", "none", reason))
             found.append(checked.read_as(statement))
     return together(found, claim.id)
+
+
+def _is_printed(side: Source, value: Expr, sides: list[Expr], context: Context) -> bool:
+    """Whether the side is a number that is meant for the paper's values or the defaults, and is rounded."""
+    if context.settings["values"] and _DECIMAL.fullmatch(side.text):
+        return True
+    measure = next(filter(queries_in, sides), None)
+    return bool(
+        measure and _LONG_NUMBER.fullmatch(side.text) and not _is_equal(context.model, value, measure)
+    )
 
 
 def _holds_by_any_route(model: StateModel, sides: list[Expr]) -> bool:

@@ -253,3 +253,6 @@
 - {right: different, generator: 'P = [1-2λ 2λ 0; μ 1-λ-μ λ; 0 μ 1-λ]'}
 - {right: undecided, says: other states, model: standby, equation: 'p_{10} + p_{11} = 1'}
 - {right: different, model: standby, equation: 'p_{10} - p_{11} = 1'}
+- {right: equal, values: {lambda: 0.003, mu: 0.5}, equation: MTSF = 28278}
+- {right: different, values: {lambda: 0.003, mu: 0.5}, equation: MTSF = 28378}
+- {right: undecided, says: no value for lambda, equation: MTSF = 28278}
