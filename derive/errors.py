@@ -1,7 +1,6 @@
 """The errors that users meet, each with a place, a cause and, where there is one, a mend."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 
@@ -114,14 +113,18 @@ class ModelWarning(UserWarning):
     """
 
 
-@contextmanager
-def located(place: Place | None) -> Iterator[None]:
-    """Give `place` to errors raised inside that have none."""
-    try:
-        yield
-    except DeriveError as error:
-        error.place = error.place or place
-        raise
+class located:
+    """Give `place` to errors raised inside that have none. A class, since a generator is slow to enter."""
+
+    def __init__(self, place: Place | None) -> None:
+        self.place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, DeriveError):
+            error.place = error.place or self.place
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str | None:

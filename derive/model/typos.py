@@ -33,6 +33,8 @@ _MISREAD = {
     r"(?<![\w.])([^\W\d]\w*)\.([0-9]+)(?![\w.])": "{0}*0.{1}; for a product, write {0}*{1}",
     r"(?<!\w)(lambda|mu|[αβγλμ])[(\[]([0-9])[)\]]": "{0}*{1}; for a name, write {0}{1}",
 }
+# Each pattern of both tables needs one of these, and few formulas hold any.
+_SUSPECT = re.compile(r"not |10|[.·(\[][0-9]|[0-9] ?[eE]")
 _RAISED = re.compile("[⁻⁰¹²³⁴-⁹]+")
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _SIMILAR_GLYPHS = str.maketrans("ol", "01")
@@ -62,6 +64,8 @@ def collected_doubts() -> Iterator[list[str]]:
 
 def check_arithmetic(source: Source, report: Callable[[str], None] | None = None) -> None:
     """Doubt notation that is read as other arithmetic, such as 2.10^-3 for 2e-3 and mu(1) for mu1."""
+    if not _SUSPECT.search(source.text):
+        return
     report = report or partial(doubt, place=source.place)
     text = _RAISED.sub(lambda match: f"^{match[0].translate(_LOWERED)}", source.text.strip())
     for pattern, advice in _MISREAD.items():

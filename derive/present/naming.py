@@ -13,6 +13,7 @@ from derive.syntax.symbols import symbol_key
 
 _DEEPEST = 14  # levels in one formula: a judgement, well within what parsers and readers follow
 _OPAQUE = (Named, Clock)
+_BEFORE_A_NUMBER = re.compile(r"\D+(?=\d)")
 
 
 def free_letter(model: StateModel, *choices: str) -> str:
@@ -20,7 +21,8 @@ def free_letter(model: StateModel, *choices: str) -> str:
     taken = [key(name) for name in model.names()]
     taken += [symbol_key(label.latex) for label in model.measure_labels.values()]
     longer = (choices[0] + "x" * count for count in range(1, len(taken) + 2))
-    return next(c for c in (*choices, *longer) if not any(re.match(rf"{c}\d", name) for name in taken))
+    numbered = {found[0] for found in map(_BEFORE_A_NUMBER.match, taken) if found}
+    return next(letter for letter in (*choices, *longer) if letter not in numbered)
 
 
 def sojourn_letter(model: StateModel) -> str:

@@ -12,6 +12,7 @@ GREEK = _LOWER | {letter.upper(): name.capitalize() for letter, name in _LOWER.i
 _GREEK_NAME = "|".join(sorted(GREEK.values(), key=len, reverse=True))
 _SILENT_UNDERSCORE = re.compile(rf"^({_GREEK_NAME})_|(?<=[A-Za-z])_(?=\d)")
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_NUMBERS = re.compile("([0-9]{1,18})")
 KEYWORDS = frozenset({"and", "or", "not"})
 _LONGEST_FACTOR = 40
 
@@ -47,7 +48,7 @@ def identifier(name: str, taken_keys: Container[str]) -> str:
 
 def natural_order(name: str) -> list[str | int]:
     """A sort key that puts x2 before x10."""
-    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]{1,18})", name))]
+    return [int(part) if index % 2 else part for index, part in enumerate(_NUMBERS.split(name))]
 
 
 def unused(name: str, taken: Iterable[str]) -> str:

@@ -14,6 +14,7 @@ from derive.algebra.expression import INFINITY, add, leaf, named, number, symbol
 from derive.algebra.functions import clock, exp, lst
 from derive.algebra.modular import RandomPoint
 from derive.algebra.polynomials import Ratio, all_reduced, normal, to_ratio, to_ratios, unfold
+from derive.algebra.signs import sign_of
 from derive.model.queries import Derivative
 
 X, Y = symbol("x"), symbol("y")
@@ -106,3 +107,19 @@ def test_numerators_over_one_long_denominator_are_reduced_as_each_is_alone(sign)
     for top, found in zip(tops, all_reduced(ring, tops, bottom, Meter()), strict=True):
         alone = Ratio.reduced(ring, top, bottom, Meter())
         assert (found.numerator, found.denominator) == (alone.numerator, alone.denominator)
+
+
+@pytest.mark.parametrize(
+    ("rate", "sign"),
+    [
+        (lambda x, p, r: 2 * x + (1 - p) * x / (p + x), 1),
+        (lambda x, p, r: (1 - x) * p, None),
+        (lambda x, p, r: (1 - p) * r + x, None),
+        (lambda x, p, r: (1 - 2 * p) * x, None),
+        (lambda x, p, r: (p - 1) * x, -1),
+        (lambda x, p, r: r * r + x, 1),
+        (lambda x, p, r: (1 - p) + p - 1, 0),
+    ],
+)
+def test_a_sign_holds_in_the_whole_range(rate, sign):
+    assert sign_of(rate(*map(symbol, "xpr")), {"x": "positive", "p": "probability", "r": "real"}) == sign
