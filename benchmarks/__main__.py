@@ -11,6 +11,7 @@ import click
 # Each part's module and function. They load on demand, so that a part needs only its own peer installed.
 _PARTS = {
     "storm": ("derivation", "report_storm"),
+    "storm-sizes": ("derivation", "report_storms_sizes"),
     "sympy": ("derivation", "report_sympy"),
     "large": ("derivation", "report_large"),
     "eval": ("large_chains", "report_eval"),
@@ -27,6 +28,7 @@ _PARTS = {
     "workbench": ("workbench", "report"),
     "sizes": ("formula_sizes", "report"),
 }
+_ONLY_BY_NAME = {"storm-sizes"}  # it takes half an hour, and what it finds is recorded
 
 
 @click.command()
@@ -38,7 +40,7 @@ def main(parts: tuple[str, ...], **options: float) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # idle threads spin, which would count as CPU time
     packages = ", ".join(f"{name} {version(name)}" for name in ("python-flint", "sympy", "numpy"))
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {packages}")
-    for part in parts or _PARTS:
+    for part in parts or (part for part in _PARTS if part not in _ONLY_BY_NAME):
         print(f"\n## {part}\n", flush=True)
         module, name = _PARTS[part]
         report = getattr(import_module(f"benchmarks.{module}"), name)

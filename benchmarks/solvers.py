@@ -21,11 +21,11 @@ _PROPERTIES = {"availability": 'S=? ["up"]', "MTSF": 'R{"time"}=? [F !"up"]'}
 
 def with_derive(case: Case, from_file: bool) -> Work:
     """With `from_file`, reading the model and building its states are timed too."""
-    model = case.load()
+    model = None if from_file else case.load()  # while it lives, its expressions need not be made again
     Case("one_unit", case.measure).load().solve(case.measure)  # imports what solving needs
 
     def work() -> Callable[[], Any]:
-        result = (case.load() if from_file else model).solve(case.measure)
+        result = (model or case.load()).solve(case.measure)
         terms = result.terms
         return lambda: (None if result.nested else _at_sample_point(result.expr, case), terms)
 
