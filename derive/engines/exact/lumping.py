@@ -4,6 +4,7 @@ This is ordinary lumpability (Kemeny and Snell, Finite Markov Chains, 1960), fou
 """
 
 import random
+from collections import Counter
 from collections.abc import Hashable, Sequence
 
 from derive.algebra.budget import Meter
@@ -36,6 +37,8 @@ def _blocks(system: System, meter: Meter) -> list[int]:
     point = [draw.getrandbits(40) for _ in range(system.ring.context.nvars())]
     rates = [[(target, int(rate(*point))) for target, rate in row.items()] for row in system.rates]
     blocks = _numbered([tuple((k, int(gain(*point))) for k, gain in row.items()) for row in system.gains])
+    # States of one block are equally far from any other. That spares a long chain a round for each state.
+    blocks = _numbered(list(zip(blocks, _distances(system, blocks))))
     while True:
         meter.spend(_COST_PER_EDGE * sum(map(len, rates)))
         # With a random mark for each block, one sum stands for a state's flows into all the others.
@@ -47,6 +50,23 @@ def _blocks(system: System, meter: Meter) -> list[int]:
         if finer == blocks or max(finer) + 1 == len(finer):
             return finer
         blocks = finer
+
+
+def _distances(system: System, blocks: list[int]) -> list[int]:
+    """The fewest steps from each state to the smallest block."""
+    sources: list[list[int]] = [[] for _ in blocks]
+    for source, row in enumerate(system.rates):
+        for target in row:
+            sources[target].append(source)
+    goal = Counter(blocks).most_common()[-1][0]
+    order = [state for state, block in enumerate(blocks) if block == goal]
+    found = dict.fromkeys(order, 0)
+    for state in order:  # grows while it is read
+        for source in sources[state]:
+            if source not in found:
+                found[source] = found[state] + 1
+                order.append(source)
+    return [found.get(state, -1) for state in range(len(blocks))]
 
 
 def _numbered(signatures: Sequence[Hashable]) -> list[int]:
