@@ -163,7 +163,7 @@ class Caveats:
         gone = set()
         for written, fixed in self._weights.items():
             weight = reduce(lambda so_far, end: substitute(so_far, dict([end])), boundary, fixed)
-            if weight is ZERO or (weight is not written and normal(weight) is ZERO):
+            if weight is ZERO or (weight is not written and sign_of(weight, self.model.ranges) == 0):
                 gone.add(written)
         return gone
 

@@ -19,6 +19,7 @@ _FIRST_TURN, _TURN = 1_000_000, 300_000
 _FEW_VARIABLES = 4
 # From timings: up to so many products for a state, minors beat elimination even on short polynomials.
 _NARROW = 45
+_COST_OF_STARTING = 8000  # the other methods, for each state
 _COST_OF_NUMPY = 5_000_000  # importing it, which only interpolation needs
 
 Method = Minors | SparseElimination
@@ -44,6 +45,8 @@ def _sums(system: System, meter: Meter, may_lump: bool = True) -> Sums:
     if not system.ring.generators and (sums := in_numbers(system, meter)):
         return sums
     if sums := product_form(system, meter):
+        return sums
+    if is_narrow and (sums := minors.run(_COST_OF_STARTING * len(system))):
         return sums
     usual = SparseElimination(system, rules[0], meter) if is_narrow else first
     # Elimination wins on a narrow chain where much cancels, and its second rule may win by a hundred times.
