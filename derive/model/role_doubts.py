@@ -24,10 +24,11 @@ from derive.algebra.expression import (
     symbols_in,
     walk,
 )
+from derive.algebra.polynomials import normal
 from derive.errors import listing
 from derive.model.declarations import short
-from derive.model.model import StateModel
-from derive.syntax.roles import role_of
+from derive.model.model import Parameter, StateModel
+from derive.syntax.roles import is_mean_time, role_of
 from derive.syntax.time_units import mixed_units, unapplied_scale, units_passed_over
 
 Roles = Mapping[str, str | None]
@@ -36,6 +37,7 @@ _ROLE_OF_ARGUMENT = {"shape": "shape", "k": "shape", "mu": "logarithm"}
 _ROLE_OF_ARGUMENT |= dict.fromkeys(("rate", "rate1", "rate2"), "rate")
 _ROLE_OF_ARGUMENT |= dict.fromkeys(("time", "low", "high", "scale", "mean"), "time")
 _INVERSE = {"rate": "time", "time": "rate"}
+_CONVERSIONS = (24, 60, 365)  # the others, such as 168 and 8760, are multiples
 _LEAST_SCALED = Fraction(1, 10)  # a number that is printed with a scale is seldom smaller
 _LARGEST_SHAPE = 20  # of a Weibull distribution; those fitted to lives and repairs stay below 10
 
@@ -59,8 +61,15 @@ def _units(model: StateModel, notes: Mapping[str, list[str]]) -> Iterator[str]:
     for name, note in said.items():
         if values[name] >= _LEAST_SCALED and (cause := unapplied_scale(note)):
             yield cause
-    if cause := mixed_units(said):
+    if (cause := mixed_units(said)) and not _converts(model):
         yield cause
+
+
+def _converts(model: StateModel) -> bool:
+    """Whether a rate or a clock has a factor such as 8760, which turns hours into years."""
+    parts = walk([*{edge.rate for edge in model.typical_transitions}, *model.clocks.values()])
+    numbers = (part.value for part in parts if isinstance(part, Number) and part.value)
+    return any(max(value, 1 / value) % factor == 0 for value in numbers for factor in _CONVERSIONS)
 
 
 def _misplaced(model: StateModel, rates: list[Expr], roles: Roles) -> Iterator[str]:
@@ -75,6 +84,7 @@ def _misplaced(model: StateModel, rates: list[Expr], roles: Roles) -> Iterator[s
                         (value, wanted, f"the {argument} of {clock.family}({', '.join(arguments)})")
                     )
             yield from _swapped_weibull(model, clock)
+            yield from _mean_as_scale(clock)
     of_transitions = {name for rate in rates for name, is_divisor in _sole_factor(rate) if not is_divisor}
     for value, wanted, place in places:
         for name, is_divisor in _sole_factor(value):
@@ -91,9 +101,18 @@ def _misplaced(model: StateModel, rates: list[Expr], roles: Roles) -> Iterator[s
 
 def _swapped_weibull(model: StateModel, clock: Clock) -> Iterator[str]:
     if clock.family == "weibull":
-        shape, scale = (_at_defaults(model, argument) for argument in clock.args)
+        shape, scale = (at_defaults(model.parameters, argument) for argument in clock.args)
         if shape and scale and shape > _LARGEST_SHAPE > scale:
             yield f"the clock {clock.name} has the shape {short(shape)}; the order is weibull(shape, scale)"
+
+
+def _mean_as_scale(clock: Clock) -> Iterator[str]:
+    """erlang(2, 1/MTTR) and weibull(2, MTTF) do not have the mean that their parameter names."""
+    if clock.family in ("erlang", "gamma", "weibull") and clock.args[0] is not ONE:
+        for name in filter(is_mean_time, symbols_in(clock.args[1])):
+            if clock.args[1] is (symbol(name) if clock.family == "weibull" else 1 / symbol(name)):
+                mean = FAMILIES[clock.family].moment(1, *clock.args)
+                yield f"the mean of the clock {clock.name} is {normal(mean)}, not {name}"
 
 
 def _probabilities(model: StateModel, rates: list[Expr], roles: Roles) -> Iterator[str]:
@@ -118,14 +137,14 @@ def _branches(model: StateModel, chances: set[str]) -> Iterator[str]:
         if len(own := [one for one in parts if symbols_in(one) and symbols_in(one) <= chances]) == 1:
             shares[edge.source, frozenset(parts) - {own[0]}].append(own[0])
     for (state, _), branches in shares.items():
-        total = _at_defaults(model, sum(branches[1:], branches[0]))
+        total = at_defaults(model.parameters, sum(branches[1:], branches[0]))
         if len(set(branches)) > 1 and total and total != 1:
             names = listing(map(str, branches))
             yield f"the probabilities {names} out of {model.states[state]} add up to {short(total)}, not 1"
 
 
-def _at_defaults(model: StateModel, value: Expr) -> Fraction | None:
-    defaults = {name: one.value for name, one in model.parameters.items() if one.value is not None}
+def at_defaults(parameters: Mapping[str, Parameter], value: Expr) -> Fraction | None:
+    defaults = {name: one.value for name, one in parameters.items() if one.value is not None}
     with suppress(Undefined):
         if isinstance(found := substitute(value, defaults), Number):
             return found.value

@@ -57,7 +57,9 @@ def doubts_in_comments(file: ModelFile, model: StateModel) -> Iterator[str]:
         yield from doubts_about_roles(model, beside)
     valued = {name: note for name, note in beside.items() if model.parameters[name].value is not None}
     has_numbers = of_rates or any(one.value is not None for one in model.parameters.values())
-    if has_numbers and (cause := units_passed_over("\n".join(others)) or mixed_units(valued | of_rates)):
+    if has_numbers and (
+        cause := units_passed_over("\n".join(others)) or (of_rates and mixed_units(valued | of_rates))
+    ):
         yield cause
 
 

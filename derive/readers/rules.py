@@ -13,6 +13,7 @@ from derive.model.model import spelling_in
 from derive.model.rule_text import RuleText, WrittenRule
 from derive.model.typos import doubt
 from derive.readers.exploring import Explorer, Rule, Valuation
+from derive.readers.rule_doubts import check_boundaries, check_steps, check_subscripts
 from derive.syntax.documents import Item
 from derive.syntax.tree import Source
 
@@ -43,6 +44,7 @@ def read_rules(fields: dict[str, Item], builder: Builder) -> Sequence[Valuation]
     builder.set_initial({0: ONE}, None)
     builder.events.update(rule.event for rule in rules if rule.event)
     explorer.search(partial(_fire, rules, explorer), lambda: rules)
+    check_boundaries(builder, items, len(explorer.valuations))
     for name, item in tags.items():
         builder.tags[name] = explorer.where(conditions[name])
         if name == "up" and len(builder.tags["up"]) == len(explorer.valuations) > 1:
@@ -148,16 +150,6 @@ def _assignments(item: Item, what: str, names: Declarations) -> dict[int, Item]:
     return assigned
 
 
-def _check_steps(updates: dict[int, Item], names: Declarations, ranges: list[range]) -> None:
-    """`x: +1` sets x to 1, though people write it for one more."""
-    for position, item in updates.items():
-        if step := re.fullmatch(r"([-−+]) ?([0-9]{1,18})", item.text("a new value")):
-            name, sign = list(names.variables)[position], "+" if step[1] == "+" else "-"
-            mend = f"To change it by {step[2]}, write {name} {sign} {step[2]}."
-            if sign == "+" or -int(step[2]) not in ranges[position]:
-                doubt(f"'{name}: {step[0]}' sets {name} to {int(sign + step[2])}. {mend}", item.place)
-
-
 def _rule(item: Item, names: Declarations, ranges: list[range], tags: dict[str, Item]) -> Rule:
     fields = item.fields("a rule", _RULE_KEYS, ["rate"])
 
@@ -166,7 +158,8 @@ def _rule(item: Item, names: Declarations, ranges: list[range], tags: dict[str, 
         return names.scope(source, "variable", *kinds).compile(names.parse(source))
 
     updates = _assignments(fields["set"], "'set'", names) if "set" in fields else {}
-    _check_steps(updates, names, ranges)
+    check_steps(updates, names, ranges)
+    check_subscripts(fields["rate"], names)
     if not updates and not {"event", "restart"} & fields.keys() and not names.clocks:
         doubt("this rule sets no variable, so it changes nothing", item.place)
     return Rule(

@@ -24,11 +24,12 @@ _BY_NAME = {
     ),
 }
 _TIME = compiled_on_use(
-    rf"{_WORDS}(time|life|lifetime|duration|interval|{_MEAN_TIMES})\b|(in )?(hours|days|years)\b"
+    rf"{_WORDS}(time|life|lifetime|duration|interval|delay|period|{_MEAN_TIMES})\b|(in )?(hours|days|years)\b"
 )
 _NO_TIME = compiled_on_use(
     r"(?i)\b(rates?|intensity|frequency|per|inverse|reciprocal|parameter|exponential\w*)\b|/|\^ ?[({]?-1|⁻¹"
 )
+_MEAN_NAME = compiled_on_use(rf"(?i)({_MEAN_TIMES})(_\w+|\d*)|mean(?!.*(phase|stage))\w*")
 _NUMBER = r"(?<![\w./])([0-9]{1,9}(?:\.[0-9]{1,9})?)"
 _DURATION = compiled_on_use(rf"{_NUMBER} ?(h|hrs?|hours?|days?|years?|min|minutes)\b")
 _MEAN = compiled_on_use(rf"(?i)\b(?:mean|average|{_MEAN_TIMES})\b[a-z =:≈~]*{_NUMBER}(?![\w.]*[/*^])")
@@ -47,6 +48,10 @@ def role_of(name: str, value: Fraction | None, notes: Iterable[str]) -> str | No
     if any(map(_TIME.match, notes)):
         return "time"
     return next((role for role, pattern in _BY_NAME.items() if pattern.fullmatch(name)), None)
+
+
+def is_mean_time(name: str) -> bool:
+    return bool(_MEAN_NAME.fullmatch(name))
 
 
 def stated_mean(note: str) -> Fraction | None:

@@ -6,6 +6,7 @@ Their names may have another meaning in the paper, so a failure leaves the verdi
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from derive.algebra.expression import Add, Div, Expr, Mul, Number, Symbol, content_of, meaning_of, walk
 from derive.errors import DeriveError, listing
@@ -18,6 +19,7 @@ from derive.verification.links import Link
 
 # Other capitals, and p, q or m with a subscript, name quantities of the system.
 _LETTER = re.compile(rf"(?![pqm]_?[0-9])([a-zCK]|{'|'.join(filter(str.islower, GREEK.values()))})(_?[0-9])?")
+_MOST_STATES = 30  # that are tried one by one
 
 
 class Asides:
@@ -43,6 +45,8 @@ class Asides:
                 f"The rest holds, but what the text says of {names} is not used and cannot be checked."
                 " Remove it, or check it by itself."
             )
+        if names := listing(self._taken_for_the_measure()):
+            return f"The formula is right, but {self._reading.measure} is not {names}, nor any one state's."
         if names := listing(self._misnamed()):
             return (
                 f"The result is right, but the model has another value for {names}."
@@ -68,8 +72,23 @@ class Asides:
         others = (one for one, _ in self._definitions.used() if one not in self._reading.unused)
         return any(one.body() is definition.body() for one in others)
 
+    def _taken_for_the_measure(self) -> Iterator[str]:
+        """The π_3 of U = π_3 = ..., unless the measure is one state's probability, whatever its number."""
+        reading, subject = self._reading, self._reading.subject
+        for side in subject.chain.sides if reading.links[0].left is subject.side else ():
+            if (
+                side.head
+                and self._definitions.of(side)
+                and self._conventions.of_state(name := str(side.head))
+            ):
+                others = (re.sub("[0-9]+", label, name) for label in reading.model.labels[:_MOST_STATES])
+                shares = filter(None, map(self._conventions.of_state, [name, *others]))
+                links = (replace(reading.links[0], claimed=share) for share in shares)
+                if not any(map(self._judge.holds, links)):
+                    yield name
+
     def _misnamed(self) -> list[str]:
-        """The p_ij, sojourn times, P_i and functions such as R(t) that are used, but are not the model's.
+        """Names such as p_ij, P_i, MDT and R(t) that the claim uses, but whose values are not the model's.
 
         That is no fault if the text has its own notation, and then the claim fails with the model's values.
         """
@@ -87,20 +106,18 @@ class Asides:
     def _used(self) -> Iterator[tuple[str, Link]]:
         """Each with the meaning that it fits, or else the likeliest."""
         for definition, value in self._definitions.used():
-            meanings = self._meanings(str(definition.head._replace(name=value.name)), definition)
+            meanings = self._meanings(str(definition.head._replace(name=value.name, point="")))
             if definition not in self._reading.unused and meanings:
                 links = [self._link(meaning, value, definition) for meaning in meanings]
                 yield value.name, next(filter(self._judge.holds, links[1:]), links[0])
 
-    def _meanings(self, name: str, definition: Definition) -> list[Expr]:
-        if definition.head.variables:
-            usual = self._conventions.meaning(name)
-            return [usual] if usual else list(self._conventions.readings(name))
+    def _meanings(self, name: str) -> list[Expr]:
         with suppress(DeriveError):
             meaning = self._reading.names.notation.meaning(name)
             if meaning and isinstance(content_of(meaning), Step | Sojourn):
                 return [meaning]
-        return [share] if (share := self._conventions.share(name)) else []
+        usual = self._conventions.meaning(name)
+        return [usual] if usual else list(self._conventions.readings(name))
 
     def _are_weights(self, links: list[Link]) -> bool:
         """As P_0 = 1 and P_1 = ρ are, before they are divided by their sum."""

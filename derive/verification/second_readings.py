@@ -35,6 +35,7 @@ _MAY_BE_LAYOUT = {
     r"(?<=\be)\^ ?[-−][^\W\d]\w* ?[*·]": "the whole exponent or its first factor",
     r"(?:\\times|[×*]) ?100[ .$]*$": "a factor or a change to per cent",
     r"(?:(?<!\\)[|(\[]|vert|det)[\s{]*\\begin\s*\{(?:array|aligned|gathered)": "one formula or a matrix",
+    r"[0-9] ?(?:[×x*·]|\\times) ?10(?:[-−–][0-9]|[1-9](?![0-9]))": "arithmetic or a power of ten",
     r"^[^\\]*= ?~": "an equation or an approximation",
 }
 _MOST_STATES = 30  # that are tried one by one

@@ -55,6 +55,20 @@ THREE = """\
 units: {a: {fail: 1}, b: {fail: 2}, c: {fail: 3}}
 system: (a or b) and c and atleast(1, a and b or a and c, b or c)
 """
+SPARES = """\
+parameters: [a, b]
+variables: {failed: 0..4}
+initial: {failed: 0}
+rules:
+  - {when: failed <= 1, rate: a, set: {failed: failed + 1}}
+  - {when: failed > 1 and failed < 4, rate: b, set: {failed: failed + 1}}
+"""
+CONVERTED = """\
+parameters:
+  f: 2  # per year
+  r: 8  # hours
+units: {line: {fail: f, repair: 8760/r}}
+"""
 TABLE = "from,to,rate\nworks,worn,lambda\nworn,down,lambda\nworn,works,mu\ndown,worn,mu\n"
 
 
@@ -136,6 +150,12 @@ def test_arithmetic_after_a_parameter_is_its_default(tmp_path, typed, value):
         (PAIR, "[up, busy]", "[reduced capacity]", "count as failed"),
         (COMMENTED, "nu: 1  # failure rate", "T: 1  # year", "different units of time"),
         (CLOCKED, "{g: exponential(1/MTTR)}", "\n  g: deterministic(9)  # every 9 h", "is not periodic"),
+        (CLOCKED, "exponential(1/MTTR)", "'erlang(2, 1/MTTR)'", "is 2*MTTR, not MTTR"),
+        (UNITS, "repair: mu", "repair: mu, standby: 1", "a cold spare has 0"),
+        (THREE.replace("and c and", "AND c AND"), "(a or b)", "a OR b", "'and' binds before 'or'"),
+        (RULES, "rate: mu,", "rate: mu(failed),", "is read as mu*failed"),
+        (SPARES, "when: failed > 1", "when: failed >= 1", "line 5 meet only in (1)"),
+        (CONVERTED, "8760/r", "1/r", "different units of time"),
         (THREE, "(a or b)", "a or b", "'and' binds before 'or'"),
         (PAIR, "mu: 2", "mu: 2, mu2: 3", "no transition uses mu2"),
         (PAIR, "mu: 2", "mu: 2, c: {value: 95, about: coverage}", "described as a probability"),

@@ -58,6 +58,7 @@ def test_the_claim_is_the_statement_about_the_system(setting, text):
             r"\left|\begin{array}{cc} 1 & -\mu \\ 0 & +1/\lambda \end{array}\right|",
             "or a matrix",
         ),
+        ("unit MTSF lambda=500", "MTTF = 2 × 10−3", "a power of ten"),
         ("pair MTSF", "9. MTTF = (3λ + μ)/(2λ^2)", "the mark of a line"),
         ("pair MTSF", "- MTTF = (3λ + μ)/(2λ^2)", "the mark of a line"),
         ("pair MTSF", "MTTF = (3λ + μ)/(2λ^2) — (9)", "the equation's number"),

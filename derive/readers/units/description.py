@@ -9,8 +9,9 @@ from derive.algebra.expression import Number, Symbol, symbols_in
 from derive.algebra.text import to_text
 from derive.errors import did_you_mean, located
 from derive.model.builder import Builder
-from derive.model.declarations import Declarations, check_range
+from derive.model.declarations import Declarations, check_range, short
 from derive.model.model import spelling_in
+from derive.model.role_doubts import at_defaults
 from derive.model.typos import doubt
 from derive.model.units.system import JUST_ONE, ORDERS, Crew, Gate, Group, Size, Time, UnitSystem
 from derive.syntax.documents import Item
@@ -97,6 +98,13 @@ def _group(name: str, key: Item, item: Item, crews: Mapping[str, Crew], builder:
     if "standby" in times and times["standby"].is_clock:
         mend = "Give a rate: a clock would leave open how old a spare is when it takes over."
         raise fields["standby"].error(f"the standby failure of {name} cannot be a clock", mend)
+    if "standby" in times and not times["fail"].is_clock:
+        idle, working = (_at_defaults(fields[word], builder) for word in ("standby", "fail"))
+        if (idle == 1 and working is None) or (idle and working and idle > working):
+            cause = (
+                f"`standby` is a spare's failure rate, so a spare of {name} fails at the rate {short(idle)}"
+            )
+            doubt(f"{cause}; a cold spare has 0, and `count` includes the spares", fields["standby"].place)
     if "coverage" in fields and "repair" in fields and "reboot" not in fields:
         doubt(f"{name} has no `reboot`, so it stays down if a spare does not take over", key.place)
     for word in ("standby", "coverage"):
@@ -120,6 +128,10 @@ def _group(name: str, key: Item, item: Item, crews: Mapping[str, Crew], builder:
         _chance(fields["coverage"], name, builder) if "coverage" in fields else None,
         times.get("reboot"),
     )
+
+
+def _at_defaults(item: Item, builder: Builder) -> Fraction | None:
+    return at_defaults(builder.names.parameters, builder.names.value(item.source("a rate")))
 
 
 def _time(item: Item, key: str, builder: Builder) -> Time:
@@ -162,7 +174,8 @@ def _may_lack_brackets(text: str) -> bool:
 
 class _StructureReader:
     def __init__(self, source: Source, groups: list[str], builder: Builder) -> None:
-        self.source, self.groups, self.names = source, groups, builder.names
+        text = re.sub(r"(?<=[\s)])(AND|OR)(?=[\s(])", lambda word: word[0].lower(), source.text)
+        self.source, self.groups, self.names = Source(text, source.place), groups, builder.names
 
     def whole(self) -> Gate:
         top = self._read(parse(self.source, {"atleast", *self.names.functions()}))

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
+from derive.algebra.expression import Call, Div, content_of, walk
 from derive.bounds import enforce
 from derive.errors import InputError
+from derive.model.queries import Sojourn, queries_in
 from derive.syntax.latex import lexemes_of, name_of
 from derive.syntax.latex_symbols import flat
 from derive.syntax.tree import Source
@@ -30,10 +33,11 @@ def system_of(
     parts: dict[str, Source] = {}
     for sides in equations:
         name = sides[0].text.strip()
-        if start is None or len(sides[0].text) <= start or not _is_new(sides[0], context, parts):
+        is_used = any(_mentions(side, name) for side in _others(equations, sides)) if start else False
+        if start is None or len(sides[0].text) <= start or not _is_new(sides, context, parts, is_used):
             claims.append(sides)
             continue
-        if len(sides) > 2 or not any(_mentions(side, name) for side in _others(equations, sides)):
+        if len(sides) > 2 or not is_used:
             cause = "only a name that is used can be defined here, by one formula"
             raise source.error(cause, len(sides[0].text) - len(name), "Make it a claim of its own.")
         parts[name] = sides[1]
@@ -62,14 +66,20 @@ def _for_each_index(
         raise source.error("no equation before this range has its index", at, "Write out each equation.")
 
 
-def _is_new(side: Source, context: Context, parts: dict[str, Source]) -> bool:
-    name = name_of(side)
+def _is_new(sides: list[Source], context: Context, parts: dict[str, Source], is_used: bool) -> bool:
+    """T_1 and μ_1 are new too where they abbreviate a rate, and so are no sojourn times."""
+    name = name_of(sides[0])
     if not _NEW_NAME.fullmatch(name) or name in (name_of(Source(other)) for other in parts):
         return False
     try:
-        context.expression(side)
+        meaning = context.expression(sides[0])
     except InputError:
         return True
+    if not (is_used and isinstance(content_of(meaning), Sojourn)):
+        return False
+    with suppress(InputError):
+        value = context.expression(sides[1])
+        return not queries_in(value) and not any(isinstance(one, Div | Call) for one in walk([value]))
     return False
 
 

@@ -256,3 +256,9 @@
 - {right: equal, values: {lambda: 0.003, mu: 0.5}, equation: MTSF = 28278}
 - {right: different, values: {lambda: 0.003, mu: 0.5}, equation: MTSF = 28378}
 - {right: undecided, says: no value for lambda, equation: MTSF = 28278}
+
+# The letter of a sojourn time, defined as a rate
+- {right: equal, balance: 'T_1 P_1 = 2\lambda P_0 + \mu P_2, \text{ where } T_1 = \lambda + \mu'}
+- {right: different, balance: 'T_1 P_1 = 2\lambda P_0 + \mu P_2, \text{ where } T_1 = 2\lambda + \mu'}
+- {right: equal, balance: '\mu_1 P_1 = 2\lambda P_0, \text{ where } \mu_1 = \mu'}
+- {right: different, equation: 'p_{10} = \mu\mu_1, \text{ where } \mu_1 = 1/\lambda'}
