@@ -30,8 +30,18 @@ DV_INLINE double dv_greater(double a, double b) { return a > b || isnan(a) ? a :
 
 /* Points in one pass, since a fixed count lets a compiler vectorise at -O2, and points between two looks at
  * the flags. By timing, more of either gain nothing. */
-#define DV_LANES 32
-#define DV_BLOCK 512
+#define DV_LANES 16
+#define DV_BLOCK 1024
+
+/* A pass also stores a value of this narrow type. That puts four vectors in flight, which hides their latency. */
+typedef short dv_lane;
+
+DV_INLINE void dv_copy(double *restrict to, const double *restrict from, size_t count)
+{
+    for (size_t i = 0; i < count; i += DV_LANES)
+        for (size_t j = 0; j < DV_LANES; j++)
+            to[i + j] = from[i + j];
+}
 
 #if defined FE_OVERFLOW && defined FE_UNDERFLOW && defined FE_DIVBYZERO && defined FE_INVALID
 #define DV_HARMS (FE_OVERFLOW | FE_UNDERFLOW | FE_DIVBYZERO | FE_INVALID)
@@ -71,11 +81,11 @@ DV_INLINE void dv_restore(const dv_flags *saved) { fesetenv(saved); }
  * Not on Windows, where gcc does not align the stack for AVX. */
 #if defined __GNUC__ && defined __x86_64__ && !defined _WIN32 && !defined __CYGWIN__ && !defined DV_PORTABLE
 #define DV_DISPATCH(name, loop, parameters, arguments) \
-    static __attribute__((target("avx512f"))) void loop##_avx512 parameters { loop arguments; } \
+    static __attribute__((target("avx512vl"))) void loop##_avx512 parameters { loop arguments; } \
     static __attribute__((target("avx2"))) void loop##_avx2 parameters { loop arguments; } \
     void name parameters \
     { \
-        if (__builtin_cpu_supports("avx512f")) \
+        if (__builtin_cpu_supports("avx512vl")) \
             loop##_avx512 arguments; \
         else if (__builtin_cpu_supports("avx2")) \
             loop##_avx2 arguments; \
@@ -305,90 +315,84 @@ static const dv_chain dv_chain1 = {9, 20, 1, 3, 0, dv_chain1_states};
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
 DV_INLINE double dv_fast1_availability(
-    double beta1, double beta2, double alpha2, double delta, double eta, double alpha1, double *out
+    double beta2, double alpha2, double delta, double eta, double beta1, double alpha1, double *out
 )
 {
-    double least_input = beta1;
-    double greatest_input = beta1;
-    least_input = dv_min(least_input, beta2);
-    greatest_input = dv_max(greatest_input, beta2);
+    double least_input = beta2;
+    double greatest_input = beta2;
     least_input = dv_min(least_input, alpha2);
     greatest_input = dv_max(greatest_input, alpha2);
     least_input = dv_min(least_input, delta);
     greatest_input = dv_max(greatest_input, delta);
     least_input = dv_min(least_input, eta);
     greatest_input = dv_max(greatest_input, eta);
+    least_input = dv_min(least_input, beta1);
+    greatest_input = dv_max(greatest_input, beta1);
     least_input = dv_min(least_input, alpha1);
     greatest_input = dv_max(greatest_input, alpha1);
-    const double x0 = alpha2 + eta;
-    const double x1 = alpha2 + alpha1;
-    const double x2 = eta + alpha1;
-    const double x3 = alpha2*eta;
-    const double x4 = x0*alpha1;
-    const double x5 = x3*x4;
-    double greatest_divisor = x5;
-    const double x6 = 1.0/x5;
-    const double x7 = x6*x3;
-    const double x8 = x7*alpha1*delta;
-    const double x9 = alpha2*x8;
-    const double x10 = alpha2 + x9;
-    const double x11 = 1.0/(x1*x2);
-    const double x12 = x11*x2;
-    const double x13 = beta1*x12;
-    const double x14 = alpha2*x13;
+    const double x0 = alpha2 + alpha1;
+    const double x1 = alpha1*x0;
+    const double x2 = alpha2*eta;
+    const double x3 = x2*x1;
+    double greatest_divisor = x3;
+    const double x4 = 1.0/x3;
+    const double x5 = x4*x1;
+    const double x6 = x4*x2;
+    const double x7 = x6*alpha1;
+    const double x8 = beta1*x7;
+    const double x9 = beta2*x7;
+    const double x10 = alpha2*x8;
+    const double x11 = alpha2 + eta;
+    const double x12 = eta + alpha1;
+    const double x13 = 1.0/(x11*x12);
+    const double x14 = (x13*x12*delta + 1.0)*alpha2;
     const double x15 = x10 + x14;
     greatest_divisor = dv_max(greatest_divisor, x15);
-    const double x16 = x11*x1*delta;
-    const double x17 = alpha1*x16;
-    const double x18 = beta2*x12;
-    const double x19 = x6*x4;
-    const double x20 = x19*alpha2*1.0;
-    const double x21 = beta2/x15;
-    const double x22 = alpha1*x18/x15;
-    const double x23 = alpha1 + x17 + x10*x22;
-    greatest_divisor = dv_max(greatest_divisor, x23);
-    const double x24 = (beta1 + x14*x21)/x23;
-    const double x25 = x21 + x22*x24;
-    const double x26 = x24 + x25 + 1.0;
-    const double x27 = delta*x20 + x9*x20*x25 + x17*x20*x24 + (x18*x24 + x13*x25);
-    const double x28 = x27 + x24*(x16 + x7*x0*beta1) + x25*(x8 + x19*eta*beta2) + x26;
-    double greatest_value = x28;
-    const double x29 = x26/x28;
-    out[0] = x29;
+    const double x16 = beta2/x15;
+    const double x17 = alpha1/x15*x9;
+    const double x18 = x17*x14 + alpha1*(1.0 + x13*x11*delta);
+    greatest_divisor = dv_max(greatest_divisor, x18);
+    const double x19 = (beta1 + x16*x10)/x18;
+    const double x20 = x5*alpha2*delta;
+    const double x21 = x20 + x8 + x5*eta*beta2;
+    const double x22 = x16 + 1.0 + (x17 + 1.0)*x19;
+    const double x23 = x20 + x16*x21 + (x6*x0*beta1 + x17*x21 + (x9 + x20))*x19 + x22;
+    double greatest_value = x23;
+    const double x24 = x22/x23;
+    out[0] = x24;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x29;
+    margin += 0.0*x24;
     return margin;
 }
 
 static const dv_step dv_steps1_availability[] = {
-    {'+', 7, 2, 4}, {'/', 7, 3, 7}, {'*', 8, 2, 7}, {'+', 9, 2, 8}, {'+', 10, 2, 5}, {'/', 11, 0, 10},
-    {'*', 12, 2, 11}, {'+', 13, 9, 12}, {'/', 14, 1, 13}, {'*', 12, 12, 14}, {'+', 12, 0, 12},
-    {'+', 15, 4, 5}, {'/', 15, 3, 15}, {'*', 16, 5, 15}, {'/', 10, 1, 10}, {'*', 17, 5, 10},
-    {'/', 13, 17, 13}, {'*', 9, 9, 13}, {'+', 17, 5, 16}, {'+', 9, 17, 9}, {'/', 9, 12, 9},
-    {'*', 12, 13, 9}, {'+', 12, 14, 12}, {'+', 13, 9, 12}, {'+', 13, 13, 6}, {'/', 14, 6, 4},
-    {'*', 17, 3, 14}, {'*', 8, 8, 14}, {'*', 8, 12, 8}, {'*', 14, 16, 14}, {'*', 14, 9, 14},
-    {'+', 8, 17, 8}, {'+', 8, 8, 14}, {'*', 10, 10, 9}, {'*', 11, 11, 12}, {'+', 10, 10, 11},
-    {'/', 11, 0, 5}, {'+', 11, 15, 11}, {'*', 9, 9, 11}, {'/', 11, 1, 2}, {'+', 7, 7, 11},
-    {'*', 7, 12, 7}, {'+', 8, 8, 10}, {'+', 8, 8, 9}, {'+', 7, 8, 7}, {'+', 7, 13, 7}, {'/', 7, 13, 7}
+    {'+', 7, 1, 5}, {'/', 8, 4, 7}, {'*', 9, 1, 8}, {'+', 10, 1, 3}, {'/', 10, 2, 10}, {'+', 10, 10, 6},
+    {'*', 10, 10, 1}, {'+', 11, 9, 10}, {'/', 12, 5, 11}, {'/', 7, 0, 7}, {'*', 12, 12, 7},
+    {'+', 13, 12, 6}, {'/', 11, 0, 11}, {'*', 9, 11, 9}, {'+', 9, 4, 9}, {'*', 10, 12, 10},
+    {'+', 14, 3, 5}, {'/', 14, 2, 14}, {'+', 14, 6, 14}, {'*', 14, 5, 14}, {'+', 10, 10, 14},
+    {'/', 9, 9, 10}, {'*', 10, 13, 9}, {'+', 13, 11, 6}, {'+', 10, 10, 13}, {'/', 13, 4, 5},
+    {'/', 14, 0, 1}, {'/', 15, 2, 3}, {'+', 8, 15, 8}, {'+', 8, 14, 8}, {'*', 12, 12, 8},
+    {'+', 12, 13, 12}, {'+', 7, 7, 15}, {'+', 7, 12, 7}, {'*', 7, 7, 9}, {'*', 8, 11, 8},
+    {'+', 8, 15, 8}, {'+', 7, 7, 8}, {'+', 7, 10, 7}, {'/', 7, 10, 7}
 };
 static const double dv_numbers1_availability[] = {1.0};
 static const int dv_outputs1_availability[] = {7};
 static const dv_program dv_program1_availability = {
-    6, 1, 47, 1, 18, dv_numbers1_availability, dv_steps1_availability, dv_outputs1_availability
+    6, 1, 40, 1, 16, dv_numbers1_availability, dv_steps1_availability, dv_outputs1_availability
 };
 
 static void dv_for_availability(
     double alpha1, double alpha2, double beta1, double beta2, double delta, double eta, double *out
 )
 {
-    if (!(dv_fast1_availability(beta1, beta2, alpha2, delta, eta, alpha1, out) > 0.0))
+    if (!(dv_fast1_availability(beta2, alpha2, delta, eta, beta1, alpha1, out) > 0.0))
         dv_run(&dv_program1_availability, (const dv_wide[]){
-            dv_scaled(beta1, 0), dv_scaled(beta2, 0), dv_scaled(alpha2, 0), dv_scaled(delta, 0),
-            dv_scaled(eta, 0), dv_scaled(alpha1, 0)
+            dv_scaled(beta2, 0), dv_scaled(alpha2, 0), dv_scaled(delta, 0), dv_scaled(eta, 0),
+            dv_scaled(beta1, 0), dv_scaled(alpha1, 0)
         }, out);
 }
 
@@ -409,66 +413,59 @@ DV_INLINE double dv_fast1_unavailability(
     greatest_input = dv_max(greatest_input, beta1);
     least_input = dv_min(least_input, alpha1);
     greatest_input = dv_max(greatest_input, alpha1);
-    const double x0 = eta + alpha2;
-    const double x1 = alpha2 + alpha1;
-    const double x2 = eta + alpha1;
-    const double x3 = eta*alpha2;
-    const double x4 = x0*alpha1;
-    const double x5 = x3*x4;
-    double greatest_divisor = x5;
-    const double x6 = 1.0/x5;
-    const double x7 = x6*x4;
-    const double x8 = x7*alpha2*1.0;
-    const double x9 = x6*x3;
-    const double x10 = x9*alpha1*delta;
-    const double x11 = alpha2*x10;
-    const double x12 = alpha2 + x11;
-    const double x13 = 1.0/(x1*x2);
-    const double x14 = x13*x2;
-    const double x15 = beta1*x14;
-    const double x16 = alpha2*x15;
-    const double x17 = x12 + x16;
+    const double x0 = alpha2 + alpha1;
+    const double x1 = alpha1*x0;
+    const double x2 = eta*alpha2;
+    const double x3 = x2*x1;
+    double greatest_divisor = x3;
+    const double x4 = 1.0/x3;
+    const double x5 = x4*x1;
+    const double x6 = x4*x2;
+    const double x7 = x6*alpha1;
+    const double x8 = beta1*x7;
+    const double x9 = beta2*x7;
+    const double x10 = alpha2*x8;
+    const double x11 = alpha1 + eta;
+    const double x12 = eta + alpha2;
+    const double x13 = 1.0/(x12*x11);
+    const double x14 = alpha2 + delta*alpha2*(x13*x11);
+    const double x15 = x10 + x14;
+    greatest_divisor = dv_max(greatest_divisor, x15);
+    const double x16 = x9/x15*alpha1;
+    const double x17 = x14*x16 + x13*x12*delta*alpha1 + alpha1;
     greatest_divisor = dv_max(greatest_divisor, x17);
-    const double x18 = x13*x1*delta;
-    const double x19 = alpha1*x18;
-    const double x20 = beta2*x14;
-    const double x21 = beta2/x17;
-    const double x22 = alpha1*x20/x17;
-    const double x23 = alpha1 + x19 + x12*x22;
-    greatest_divisor = dv_max(greatest_divisor, x23);
-    const double x24 = (beta1 + x16*x21)/x23;
-    const double x25 = x21 + x22*x24;
-    const double x26 = delta*x8 + x11*x8*x25 + x19*x8*x24 + (x20*x24 + x15*x25) + x24*(x18 + x9*x0*beta1);
-    const double x27 = x26 + x25*(x10 + x7*eta*beta2);
-    const double x28 = 1.0 + x24 + x25 + x27;
-    double greatest_value = x28;
-    const double x29 = x27/x28;
-    greatest_value = dv_max(greatest_value, x29);
-    out[0] = x29;
+    const double x18 = beta2/x15;
+    const double x19 = (beta1 + x18*x10)/x17;
+    const double x20 = x5*alpha2*delta;
+    const double x21 = x20 + x8 + x5*eta*beta2;
+    const double x22 = x20 + (x9 + x6*x0*beta1 + x21*x16 + x20)*x19 + x18*x21;
+    const double x23 = 1.0 + x18 + (x16*x19 + x19) + x22;
+    double greatest_value = x23;
+    const double x24 = x22/x23;
+    out[0] = x24;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x29;
+    margin += 0.0*x24;
     return margin;
 }
 
 static const dv_step dv_steps1_unavailability[] = {
-    {'/', 7, 6, 1}, {'*', 8, 0, 7}, {'+', 9, 1, 3}, {'/', 9, 0, 9}, {'*', 10, 3, 9}, {'+', 11, 3, 10},
-    {'+', 12, 3, 5}, {'/', 13, 4, 12}, {'*', 14, 3, 13}, {'+', 15, 11, 14}, {'/', 16, 2, 15},
-    {'*', 14, 14, 16}, {'+', 14, 4, 14}, {'+', 17, 1, 5}, {'/', 17, 0, 17}, {'*', 18, 5, 17},
-    {'/', 12, 2, 12}, {'*', 19, 5, 12}, {'/', 15, 19, 15}, {'*', 11, 11, 15}, {'+', 19, 5, 18},
-    {'+', 11, 19, 11}, {'/', 11, 14, 11}, {'*', 14, 15, 11}, {'+', 14, 16, 14}, {'*', 10, 10, 7},
-    {'*', 10, 14, 10}, {'*', 7, 18, 7}, {'*', 7, 11, 7}, {'+', 8, 8, 10}, {'+', 7, 8, 7},
-    {'*', 8, 12, 11}, {'*', 10, 13, 14}, {'+', 8, 8, 10}, {'/', 10, 4, 5}, {'+', 10, 17, 10},
-    {'*', 10, 11, 10}, {'/', 12, 2, 3}, {'+', 9, 9, 12}, {'*', 9, 14, 9}, {'+', 7, 7, 8},
-    {'+', 7, 7, 10}, {'+', 7, 7, 9}, {'+', 8, 6, 11}, {'+', 8, 8, 14}, {'+', 8, 7, 8}, {'/', 7, 7, 8}
+    {'+', 7, 3, 5}, {'/', 8, 4, 7}, {'*', 9, 3, 8}, {'*', 10, 0, 3}, {'+', 11, 1, 3}, {'/', 10, 10, 11},
+    {'+', 10, 3, 10}, {'+', 11, 9, 10}, {'/', 12, 2, 11}, {'/', 13, 0, 1}, {'+', 8, 13, 8},
+    {'/', 14, 2, 3}, {'+', 8, 8, 14}, {'*', 14, 12, 8}, {'/', 7, 2, 7}, {'/', 15, 4, 5},
+    {'+', 15, 7, 15}, {'/', 7, 7, 11}, {'*', 7, 7, 5}, {'*', 8, 8, 7}, {'+', 8, 15, 8}, {'+', 8, 13, 8},
+    {'*', 9, 12, 9}, {'+', 9, 4, 9}, {'*', 10, 10, 7}, {'+', 11, 5, 1}, {'/', 11, 0, 11},
+    {'*', 11, 5, 11}, {'+', 10, 10, 11}, {'+', 10, 10, 5}, {'/', 9, 9, 10}, {'*', 8, 8, 9},
+    {'+', 8, 13, 8}, {'+', 8, 14, 8}, {'+', 10, 6, 12}, {'*', 7, 7, 9}, {'+', 7, 7, 9}, {'+', 7, 10, 7},
+    {'+', 7, 8, 7}, {'/', 7, 8, 7}
 };
 static const double dv_numbers1_unavailability[] = {1.0};
 static const int dv_outputs1_unavailability[] = {7};
 static const dv_program dv_program1_unavailability = {
-    6, 1, 47, 1, 20, dv_numbers1_unavailability, dv_steps1_unavailability, dv_outputs1_unavailability
+    6, 1, 40, 1, 16, dv_numbers1_unavailability, dv_steps1_unavailability, dv_outputs1_unavailability
 };
 
 static void dv_for_unavailability(
@@ -498,11 +495,11 @@ DV_INLINE double dv_fast1_MTSF(
     least_input = dv_min(least_input, alpha1);
     greatest_input = dv_max(greatest_input, alpha1);
     const double x0 = beta2 + beta1 + delta;
-    const double x1 = x0 + alpha2;
-    const double x2 = x0 + alpha1;
-    const double x3 = 1.0/(x1*x2);
-    const double x4 = x3*x2*beta2 + x3*x1*beta1;
-    const double x5 = (1.0 + x4)/(x4*x0 + delta);
+    const double x1 = x0 + alpha1;
+    const double x2 = alpha2 + x0;
+    const double x3 = 1.0/(x2*x1);
+    const double x4 = x3*x1*beta2 + x3*x2*beta1;
+    const double x5 = (1.0 + x4)/(delta + x0*x4);
     out[0] = x5;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
@@ -512,8 +509,8 @@ DV_INLINE double dv_fast1_MTSF(
 }
 
 static const dv_step dv_steps1_MTSF[] = {
-    {'+', 6, 1, 3}, {'+', 6, 6, 0}, {'+', 7, 6, 2}, {'/', 7, 1, 7}, {'+', 8, 6, 4}, {'/', 8, 3, 8},
-    {'+', 7, 7, 8}, {'+', 8, 5, 7}, {'*', 6, 7, 6}, {'+', 6, 6, 0}, {'/', 6, 8, 6}
+    {'+', 6, 1, 3}, {'+', 6, 6, 0}, {'+', 7, 2, 6}, {'/', 7, 1, 7}, {'+', 8, 6, 4}, {'/', 8, 3, 8},
+    {'+', 7, 7, 8}, {'+', 8, 5, 7}, {'*', 6, 6, 7}, {'+', 6, 0, 6}, {'/', 6, 8, 6}
 };
 static const double dv_numbers1_MTSF[] = {1.0};
 static const int dv_outputs1_MTSF[] = {6};
@@ -547,81 +544,67 @@ DV_INLINE double dv_fast1_mean_up_time(
     greatest_input = dv_max(greatest_input, eta);
     least_input = dv_min(least_input, alpha1);
     greatest_input = dv_max(greatest_input, alpha1);
-    const double x0 = alpha2 + eta;
-    const double x1 = alpha2 + alpha1;
-    const double x2 = eta + alpha1;
-    const double x3 = beta1 + delta + beta2;
-    const double x4 = alpha2*eta;
-    const double x5 = x0*alpha1;
-    const double x6 = x4*x5;
-    double greatest_divisor = x6;
-    const double x7 = 1.0/x6;
-    const double x8 = x7*x4;
-    const double x9 = x8*alpha1*delta;
-    const double x10 = alpha2*x9;
-    const double x11 = alpha2 + x10;
-    const double x12 = 1.0/(x1*x2);
-    const double x13 = x12*x2;
-    const double x14 = beta1*x13;
+    const double x0 = alpha2 + alpha1;
+    const double x1 = alpha1*x0;
+    const double x2 = alpha2*eta;
+    const double x3 = x2*x1;
+    double greatest_divisor = x3;
+    const double x4 = 1.0/x3;
+    const double x5 = x4*x1;
+    const double x6 = x4*x2;
+    const double x7 = x6*alpha1;
+    const double x8 = beta1*x7;
+    const double x9 = beta2*x7;
+    const double x10 = alpha2*x8;
+    const double x11 = alpha2 + eta;
+    const double x12 = eta + alpha1;
+    const double x13 = 1.0/(x11*x12);
+    const double x14 = x13*x12*delta;
     const double x15 = alpha2*x14;
-    const double x16 = x11 + x15;
-    greatest_divisor = dv_max(greatest_divisor, x16);
-    const double x17 = x12*x1*delta;
-    const double x18 = alpha1*x17;
-    const double x19 = beta2*x13;
-    const double x20 = x7*x5;
-    const double x21 = x20*alpha2*1.0;
-    const double x22 = beta2/x16;
-    const double x23 = alpha1*x19/x16;
-    const double x24 = alpha1 + x18 + x11*x23;
-    greatest_divisor = dv_max(greatest_divisor, x24);
-    const double x25 = (beta1 + x15*x22)/x24;
-    const double x26 = x22 + x23*x25;
-    const double x27 = x25 + x26 + 1.0;
-    const double x28 = delta*x21 + x10*x21*x26 + x18*x21*x25;
-    const double x29 = x17*x25;
-    const double x30 = x8*x0*beta1*x25;
-    const double x31 = x19*x25 + x14*x26;
-    const double x32 = x9*x26;
-    const double x33 = x20*eta*beta2*x26;
-    const double x34 = x28 + x29 + x30 + x31 + x32 + x33 + x27;
-    const double x35 = x27 + x28 + x29 + x30 + x31 + x32 + x33;
-    const double x36 = x34*x35;
-    greatest_divisor = dv_max(greatest_divisor, x36);
-    const double x37 = 1.0/x36;
-    const double x38 = (delta + x25*x3 + x26*x3)*(x37*x34);
-    double greatest_value = x38;
-    const double x39 = x37*x35*x27/x38;
-    greatest_value = dv_max(greatest_value, x39);
-    out[0] = x39;
+    const double x16 = alpha2 + x15;
+    const double x17 = x16 + x10;
+    greatest_divisor = dv_max(greatest_divisor, x17);
+    const double x18 = alpha1*x9/x17;
+    const double x19 = alpha1 + x13*x11*delta*alpha1 + x16*x18;
+    greatest_divisor = dv_max(greatest_divisor, x19);
+    const double x20 = beta2/x17;
+    const double x21 = (beta1 + x10*x20)/x19;
+    const double x22 = x20 + x18*x21;
+    const double x23 = x21 + x22;
+    const double x24 = x23 + 1.0;
+    const double x25 = x5*alpha2*1.0;
+    const double x26 = delta*x25;
+    const double x27 = (x26 + x6*x0*beta1 + x9)*x21 + x24 + (x15*x25 + x8 + x14 + x5*eta*beta2)*x22 + x26;
+    greatest_divisor = dv_max(greatest_divisor, x27);
+    const double x28 = (x23*(beta1 + delta + beta2) + delta)/x27;
+    double greatest_value = x28;
+    const double x29 = x24/x27/x28;
+    greatest_value = dv_max(greatest_value, x29);
+    out[0] = x29;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x39;
+    margin += 0.0*x29;
     return margin;
 }
 
 static const dv_step dv_steps1_mean_up_time[] = {
-    {'+', 7, 2, 4}, {'/', 7, 3, 7}, {'*', 8, 2, 7}, {'+', 9, 2, 8}, {'+', 10, 2, 5}, {'/', 11, 0, 10},
-    {'*', 12, 2, 11}, {'+', 13, 9, 12}, {'/', 14, 1, 13}, {'*', 12, 12, 14}, {'+', 12, 0, 12},
-    {'+', 15, 4, 5}, {'/', 15, 3, 15}, {'*', 16, 5, 15}, {'/', 10, 1, 10}, {'*', 17, 5, 10},
-    {'/', 13, 17, 13}, {'*', 9, 9, 13}, {'+', 17, 5, 16}, {'+', 9, 17, 9}, {'/', 9, 12, 9},
-    {'*', 12, 13, 9}, {'+', 12, 14, 12}, {'+', 13, 9, 12}, {'+', 13, 13, 6}, {'/', 14, 6, 4},
-    {'*', 17, 3, 14}, {'*', 8, 8, 14}, {'*', 8, 12, 8}, {'*', 14, 16, 14}, {'*', 14, 9, 14},
-    {'+', 8, 17, 8}, {'+', 8, 8, 14}, {'*', 14, 15, 9}, {'/', 15, 0, 5}, {'*', 15, 9, 15},
-    {'*', 10, 10, 9}, {'*', 11, 11, 12}, {'+', 10, 10, 11}, {'*', 7, 7, 12}, {'/', 11, 1, 2},
-    {'*', 11, 12, 11}, {'+', 16, 8, 14}, {'+', 16, 16, 15}, {'+', 16, 16, 10}, {'+', 16, 16, 7},
-    {'+', 16, 16, 11}, {'+', 16, 13, 16}, {'/', 16, 13, 16}, {'+', 17, 0, 3}, {'+', 17, 1, 17},
-    {'*', 9, 9, 17}, {'*', 12, 12, 17}, {'+', 9, 3, 9}, {'+', 9, 9, 12}, {'+', 8, 13, 8},
-    {'+', 8, 8, 14}, {'+', 8, 8, 15}, {'+', 8, 8, 10}, {'+', 7, 8, 7}, {'+', 7, 7, 11}, {'/', 7, 9, 7},
-    {'/', 7, 16, 7}
+    {'+', 7, 2, 5}, {'/', 8, 0, 7}, {'*', 9, 2, 8}, {'+', 10, 2, 4}, {'/', 10, 3, 10}, {'*', 11, 2, 10},
+    {'+', 12, 2, 11}, {'+', 13, 12, 9}, {'/', 14, 1, 13}, {'*', 9, 9, 14}, {'+', 9, 0, 9},
+    {'+', 15, 4, 5}, {'/', 15, 3, 15}, {'*', 15, 5, 15}, {'+', 15, 5, 15}, {'/', 7, 1, 7},
+    {'*', 16, 5, 7}, {'/', 13, 16, 13}, {'*', 12, 12, 13}, {'+', 12, 15, 12}, {'/', 9, 9, 12},
+    {'*', 12, 13, 9}, {'+', 12, 14, 12}, {'+', 13, 9, 12}, {'+', 14, 13, 6}, {'/', 15, 6, 4},
+    {'*', 16, 3, 15}, {'/', 17, 0, 5}, {'+', 17, 16, 17}, {'+', 7, 17, 7}, {'*', 7, 7, 9},
+    {'+', 7, 7, 14}, {'*', 9, 11, 15}, {'+', 8, 9, 8}, {'+', 8, 8, 10}, {'/', 9, 1, 2}, {'+', 8, 8, 9},
+    {'*', 8, 8, 12}, {'+', 7, 7, 8}, {'+', 7, 7, 16}, {'/', 8, 14, 7}, {'+', 9, 0, 3}, {'+', 9, 1, 9},
+    {'*', 9, 13, 9}, {'+', 9, 9, 3}, {'/', 7, 9, 7}, {'/', 7, 8, 7}
 };
 static const double dv_numbers1_mean_up_time[] = {1.0};
 static const int dv_outputs1_mean_up_time[] = {7};
 static const dv_program dv_program1_mean_up_time = {
-    6, 1, 63, 1, 18, dv_numbers1_mean_up_time, dv_steps1_mean_up_time, dv_outputs1_mean_up_time
+    6, 1, 47, 1, 18, dv_numbers1_mean_up_time, dv_steps1_mean_up_time, dv_outputs1_mean_up_time
 };
 
 static void dv_for_mean_up_time(
@@ -653,81 +636,64 @@ DV_INLINE double dv_fast1_mean_down_time(
     least_input = dv_min(least_input, alpha1);
     greatest_input = dv_max(greatest_input, alpha1);
     const double x0 = eta + alpha2;
-    const double x1 = alpha2 + alpha1;
-    const double x2 = eta + alpha1;
-    const double x3 = delta + beta1 + beta2;
-    const double x4 = eta*alpha2;
-    const double x5 = x0*alpha1;
-    const double x6 = x4*x5;
-    double greatest_divisor = x6;
-    const double x7 = 1.0/x6;
-    const double x8 = x7*x5;
-    const double x9 = x8*alpha2*1.0;
-    const double x10 = x7*x4;
-    const double x11 = x10*alpha1*delta;
-    const double x12 = alpha2*x11;
-    const double x13 = alpha2 + x12;
-    const double x14 = 1.0/(x1*x2);
-    const double x15 = x14*x2;
-    const double x16 = beta1*x15;
-    const double x17 = alpha2*x16;
-    const double x18 = x13 + x17;
-    greatest_divisor = dv_max(greatest_divisor, x18);
-    const double x19 = x14*x1*delta;
-    const double x20 = alpha1*x19;
-    const double x21 = beta2*x15;
-    const double x22 = beta2/x18;
-    const double x23 = alpha1*x21/x18;
-    const double x24 = alpha1 + x20 + x13*x23;
-    greatest_divisor = dv_max(greatest_divisor, x24);
-    const double x25 = (beta1 + x17*x22)/x24;
-    const double x26 = x22 + x23*x25;
-    const double x27 = delta*x9 + x12*x9*x26 + x20*x9*x25;
-    const double x28 = x19*x25;
-    const double x29 = x10*x0*beta1*x25;
-    const double x30 = x21*x25 + x16*x26;
-    const double x31 = x11*x26;
-    const double x32 = x8*eta*beta2*x26;
-    const double x33 = x27 + x28 + x29 + x30 + x31 + x32;
-    const double x34 = 1.0 + x25 + x26;
-    const double x35 = x33 + x34;
-    const double x36 = x34 + x27 + x28 + x29 + x30 + x31 + x32;
-    const double x37 = x35*x36;
-    greatest_divisor = dv_max(greatest_divisor, x37);
-    const double x38 = 1.0/x37;
-    const double x39 = (delta + x25*x3 + x26*x3)*(x38*x35);
-    double greatest_value = x39;
-    const double x40 = x38*x36*x33/x39;
-    greatest_value = dv_max(greatest_value, x40);
-    out[0] = x40;
+    const double x1 = alpha1*x0;
+    const double x2 = eta*alpha2;
+    const double x3 = x2*x1;
+    double greatest_divisor = x3;
+    const double x4 = 1.0/x3;
+    const double x5 = x4*x1;
+    const double x6 = x4*x2;
+    const double x7 = x6*alpha1*delta;
+    const double x8 = alpha2*x7;
+    const double x9 = alpha2 + x8;
+    const double x10 = eta + alpha1;
+    const double x11 = alpha2 + alpha1;
+    const double x12 = 1.0/(x11*x10);
+    const double x13 = x12*x10;
+    const double x14 = beta1*x13;
+    const double x15 = beta2*x13;
+    const double x16 = alpha2*x14;
+    const double x17 = x9 + x16;
+    greatest_divisor = dv_max(greatest_divisor, x17);
+    const double x18 = alpha1*x15/x17;
+    const double x19 = beta2/x17;
+    const double x20 = alpha1 + delta*alpha1*(x12*x11) + x9*x18;
+    greatest_divisor = dv_max(greatest_divisor, x20);
+    const double x21 = (beta1 + x16*x19)/x20;
+    const double x22 = x19 + x18*x21;
+    const double x23 = x5*alpha2*1.0;
+    const double x24 = delta*x23;
+    const double x25 = x21 + x22;
+    const double x26 = (x8*x23 + x14 + x7 + x5*eta*beta2)*x22 + (x24 + x6*x0*beta1 + x15)*x21 + x24;
+    const double x27 = x25 + x26 + 1.0;
+    greatest_divisor = dv_max(greatest_divisor, x27);
+    const double x28 = x26/x27/((x25*(delta + beta1 + beta2) + delta)/x27);
+    double greatest_value = x28;
+    out[0] = x28;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x40;
+    margin += 0.0*x28;
     return margin;
 }
 
 static const dv_step dv_steps1_mean_down_time[] = {
-    {'/', 7, 6, 1}, {'*', 8, 0, 7}, {'+', 9, 1, 3}, {'/', 9, 0, 9}, {'*', 10, 3, 9}, {'+', 11, 3, 10},
-    {'+', 12, 3, 5}, {'/', 13, 4, 12}, {'*', 14, 3, 13}, {'+', 15, 11, 14}, {'/', 16, 2, 15},
-    {'*', 14, 14, 16}, {'+', 14, 4, 14}, {'+', 17, 1, 5}, {'/', 17, 0, 17}, {'*', 18, 5, 17},
-    {'/', 12, 2, 12}, {'*', 19, 5, 12}, {'/', 15, 19, 15}, {'*', 11, 11, 15}, {'+', 19, 5, 18},
-    {'+', 11, 19, 11}, {'/', 11, 14, 11}, {'*', 14, 15, 11}, {'+', 14, 16, 14}, {'*', 10, 10, 7},
-    {'*', 10, 14, 10}, {'*', 7, 18, 7}, {'*', 7, 11, 7}, {'+', 8, 8, 10}, {'+', 7, 8, 7},
-    {'*', 8, 17, 11}, {'/', 10, 4, 5}, {'*', 10, 11, 10}, {'*', 12, 12, 11}, {'*', 13, 13, 14},
-    {'+', 12, 12, 13}, {'*', 9, 9, 14}, {'/', 13, 2, 3}, {'*', 13, 14, 13}, {'+', 15, 7, 8},
-    {'+', 15, 15, 10}, {'+', 15, 15, 12}, {'+', 15, 15, 9}, {'+', 15, 15, 13}, {'+', 16, 6, 11},
-    {'+', 16, 16, 14}, {'+', 17, 15, 16}, {'/', 15, 15, 17}, {'+', 17, 0, 4}, {'+', 17, 2, 17},
-    {'*', 11, 11, 17}, {'*', 14, 14, 17}, {'+', 11, 0, 11}, {'+', 11, 11, 14}, {'+', 7, 16, 7},
-    {'+', 7, 7, 8}, {'+', 7, 7, 10}, {'+', 7, 7, 12}, {'+', 7, 7, 9}, {'+', 7, 7, 13}, {'/', 7, 11, 7},
-    {'/', 7, 15, 7}
+    {'+', 7, 1, 3}, {'/', 7, 0, 7}, {'*', 8, 3, 7}, {'/', 9, 6, 1}, {'*', 10, 8, 9}, {'+', 11, 3, 5},
+    {'/', 12, 4, 11}, {'+', 10, 10, 12}, {'+', 7, 10, 7}, {'/', 10, 2, 3}, {'+', 7, 7, 10},
+    {'+', 8, 3, 8}, {'*', 10, 3, 12}, {'+', 12, 8, 10}, {'/', 13, 2, 12}, {'/', 11, 2, 11},
+    {'*', 14, 5, 11}, {'/', 12, 14, 12}, {'*', 10, 10, 13}, {'+', 10, 4, 10}, {'*', 14, 0, 5},
+    {'+', 15, 1, 5}, {'/', 14, 14, 15}, {'+', 14, 5, 14}, {'*', 8, 8, 12}, {'+', 8, 14, 8},
+    {'/', 8, 10, 8}, {'*', 10, 12, 8}, {'+', 10, 13, 10}, {'*', 7, 7, 10}, {'*', 9, 0, 9},
+    {'/', 12, 4, 5}, {'+', 12, 9, 12}, {'+', 11, 12, 11}, {'*', 11, 11, 8}, {'+', 7, 7, 11},
+    {'+', 7, 7, 9}, {'+', 8, 8, 10}, {'+', 9, 8, 7}, {'+', 9, 9, 6}, {'/', 7, 7, 9}, {'+', 10, 0, 4},
+    {'+', 10, 2, 10}, {'*', 8, 8, 10}, {'+', 8, 8, 0}, {'/', 8, 8, 9}, {'/', 7, 7, 8}
 };
 static const double dv_numbers1_mean_down_time[] = {1.0};
 static const int dv_outputs1_mean_down_time[] = {7};
 static const dv_program dv_program1_mean_down_time = {
-    6, 1, 63, 1, 20, dv_numbers1_mean_down_time, dv_steps1_mean_down_time, dv_outputs1_mean_down_time
+    6, 1, 47, 1, 16, dv_numbers1_mean_down_time, dv_steps1_mean_down_time, dv_outputs1_mean_down_time
 };
 
 static void dv_for_mean_down_time(
@@ -743,92 +709,85 @@ static void dv_for_mean_down_time(
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
 DV_INLINE double dv_fast1_failure_frequency(
-    double delta, double beta1, double beta2, double alpha2, double eta, double alpha1, double *out
+    double delta, double beta2, double alpha2, double eta, double beta1, double alpha1, double *out
 )
 {
     double least_input = delta;
     double greatest_input = delta;
-    least_input = dv_min(least_input, beta1);
-    greatest_input = dv_max(greatest_input, beta1);
     least_input = dv_min(least_input, beta2);
     greatest_input = dv_max(greatest_input, beta2);
     least_input = dv_min(least_input, alpha2);
     greatest_input = dv_max(greatest_input, alpha2);
     least_input = dv_min(least_input, eta);
     greatest_input = dv_max(greatest_input, eta);
+    least_input = dv_min(least_input, beta1);
+    greatest_input = dv_max(greatest_input, beta1);
     least_input = dv_min(least_input, alpha1);
     greatest_input = dv_max(greatest_input, alpha1);
     const double x0 = alpha2 + eta;
-    const double x1 = alpha2 + alpha1;
-    const double x2 = eta + alpha1;
-    const double x3 = delta + beta1 + beta2;
-    const double x4 = alpha2*eta;
-    const double x5 = x0*alpha1;
-    const double x6 = x4*x5;
-    double greatest_divisor = x6;
-    const double x7 = 1.0/x6;
-    const double x8 = x7*x4;
-    const double x9 = x8*alpha1*delta;
-    const double x10 = alpha2*x9;
-    const double x11 = alpha2 + x10;
-    const double x12 = 1.0/(x1*x2);
-    const double x13 = x12*x2;
-    const double x14 = beta1*x13;
-    const double x15 = alpha2*x14;
-    const double x16 = x11 + x15;
-    greatest_divisor = dv_max(greatest_divisor, x16);
-    const double x17 = x12*x1*delta;
-    const double x18 = alpha1*x17;
-    const double x19 = beta2*x13;
-    const double x20 = x7*x5;
-    const double x21 = x20*alpha2*1.0;
-    const double x22 = beta2/x16;
-    const double x23 = alpha1*x19/x16;
-    const double x24 = alpha1 + x18 + x11*x23;
-    greatest_divisor = dv_max(greatest_divisor, x24);
-    const double x25 = (beta1 + x15*x22)/x24;
-    const double x26 = x22 + x23*x25;
-    const double x27 = x25 + x26 + 1.0 + (delta*x21 + x10*x21*x26 + x18*x21*x25) + (x19*x25 + x14*x26);
-    const double x28 = x27 + x25*(x17 + x8*x0*beta1) + x26*(x9 + x20*eta*beta2);
-    double greatest_value = x28;
-    const double x29 = (delta + x25*x3 + x3*x26)/x28;
-    out[0] = x29;
+    const double x1 = alpha1*x0;
+    const double x2 = alpha2*eta;
+    const double x3 = x2*x1;
+    double greatest_divisor = x3;
+    const double x4 = 1.0/x3;
+    const double x5 = x4*x1;
+    const double x6 = x4*x2;
+    const double x7 = alpha2 + delta*alpha2*(x6*alpha1);
+    const double x8 = eta + alpha1;
+    const double x9 = alpha2 + alpha1;
+    const double x10 = 1.0/(x9*x8);
+    const double x11 = x10*x8;
+    const double x12 = beta1*x11;
+    const double x13 = beta2*x11;
+    const double x14 = alpha2*x12;
+    const double x15 = x7 + x14;
+    greatest_divisor = dv_max(greatest_divisor, x15);
+    const double x16 = alpha1*x13/x15;
+    const double x17 = (1.0 + x10*x9*delta)*alpha1 + x7*x16;
+    greatest_divisor = dv_max(greatest_divisor, x17);
+    const double x18 = beta2/x15;
+    const double x19 = (beta1 + x14*x18)/x17;
+    const double x20 = delta + beta1 + beta2;
+    const double x21 = 1.0 + x5*alpha2*1.0*delta;
+    const double x22 = x21 + x12 + x5*eta*beta2;
+    const double x23 = x21 + x18*x22 + x19*(x21 + x13 + x6*x0*beta1 + x16*x22);
+    double greatest_value = x23;
+    const double x24 = (delta + x18*x20 + (1.0 + x16)*x20*x19)/x23;
+    out[0] = x24;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x29;
+    margin += 0.0*x24;
     return margin;
 }
 
 static const dv_step dv_steps1_failure_frequency[] = {
-    {'+', 7, 3, 4}, {'/', 7, 0, 7}, {'*', 8, 3, 7}, {'+', 9, 3, 8}, {'+', 10, 3, 5}, {'/', 11, 1, 10},
-    {'*', 12, 3, 11}, {'+', 13, 9, 12}, {'/', 14, 2, 13}, {'*', 12, 12, 14}, {'+', 12, 1, 12},
-    {'+', 15, 4, 5}, {'/', 15, 0, 15}, {'*', 16, 5, 15}, {'/', 10, 2, 10}, {'*', 17, 5, 10},
-    {'/', 13, 17, 13}, {'*', 9, 9, 13}, {'+', 17, 5, 16}, {'+', 9, 17, 9}, {'/', 9, 12, 9},
-    {'+', 12, 0, 1}, {'+', 12, 2, 12}, {'*', 17, 9, 12}, {'*', 13, 13, 9}, {'+', 13, 14, 13},
-    {'*', 12, 12, 13}, {'+', 14, 0, 17}, {'+', 12, 14, 12}, {'/', 14, 6, 4}, {'*', 17, 0, 14},
-    {'*', 8, 8, 14}, {'*', 8, 13, 8}, {'*', 14, 16, 14}, {'*', 14, 9, 14}, {'+', 8, 17, 8},
-    {'+', 8, 8, 14}, {'*', 10, 10, 9}, {'*', 11, 11, 13}, {'+', 10, 10, 11}, {'/', 11, 1, 5},
-    {'+', 11, 15, 11}, {'*', 11, 9, 11}, {'/', 14, 2, 3}, {'+', 7, 7, 14}, {'*', 7, 13, 7},
-    {'+', 9, 9, 13}, {'+', 9, 9, 6}, {'+', 8, 9, 8}, {'+', 8, 8, 10}, {'+', 8, 8, 11}, {'+', 7, 8, 7},
-    {'/', 7, 12, 7}
+    {'*', 7, 0, 2}, {'+', 8, 2, 3}, {'/', 7, 7, 8}, {'+', 7, 2, 7}, {'+', 8, 2, 5}, {'/', 9, 4, 8},
+    {'*', 10, 2, 9}, {'+', 11, 7, 10}, {'/', 12, 1, 11}, {'+', 13, 0, 4}, {'+', 13, 1, 13},
+    {'*', 14, 12, 13}, {'+', 14, 0, 14}, {'*', 10, 10, 12}, {'+', 10, 4, 10}, {'+', 15, 3, 5},
+    {'/', 15, 0, 15}, {'+', 15, 6, 15}, {'*', 15, 15, 5}, {'/', 8, 1, 8}, {'*', 16, 5, 8},
+    {'/', 11, 16, 11}, {'*', 7, 7, 11}, {'+', 7, 15, 7}, {'/', 7, 10, 7}, {'+', 10, 6, 11},
+    {'*', 10, 10, 13}, {'*', 10, 7, 10}, {'+', 10, 14, 10}, {'/', 13, 6, 3}, {'*', 13, 0, 13},
+    {'+', 13, 6, 13}, {'+', 9, 13, 9}, {'/', 14, 1, 2}, {'+', 9, 9, 14}, {'*', 12, 12, 9},
+    {'+', 12, 13, 12}, {'+', 8, 13, 8}, {'/', 13, 4, 5}, {'+', 8, 8, 13}, {'*', 9, 11, 9},
+    {'+', 8, 8, 9}, {'*', 7, 7, 8}, {'+', 7, 12, 7}, {'/', 7, 10, 7}
 };
 static const double dv_numbers1_failure_frequency[] = {1.0};
 static const int dv_outputs1_failure_frequency[] = {7};
 static const dv_program dv_program1_failure_frequency = {
-    6, 1, 53, 1, 18, dv_numbers1_failure_frequency, dv_steps1_failure_frequency, dv_outputs1_failure_frequency
+    6, 1, 45, 1, 17, dv_numbers1_failure_frequency, dv_steps1_failure_frequency, dv_outputs1_failure_frequency
 };
 
 static void dv_for_failure_frequency(
     double alpha1, double alpha2, double beta1, double beta2, double delta, double eta, double *out
 )
 {
-    if (!(dv_fast1_failure_frequency(delta, beta1, beta2, alpha2, eta, alpha1, out) > 0.0))
+    if (!(dv_fast1_failure_frequency(delta, beta2, alpha2, eta, beta1, alpha1, out) > 0.0))
         dv_run(&dv_program1_failure_frequency, (const dv_wide[]){
-            dv_scaled(delta, 0), dv_scaled(beta1, 0), dv_scaled(beta2, 0), dv_scaled(alpha2, 0),
-            dv_scaled(eta, 0), dv_scaled(alpha1, 0)
+            dv_scaled(delta, 0), dv_scaled(beta2, 0), dv_scaled(alpha2, 0), dv_scaled(eta, 0),
+            dv_scaled(beta1, 0), dv_scaled(alpha1, 0)
         }, out);
 }
 
@@ -859,92 +818,84 @@ static void dv_for_point_availability(
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
 DV_INLINE double dv_fast1_busy_period(
-    double beta1, double beta2, double alpha2, double delta, double eta, double alpha1, double *out
+    double delta, double eta, double beta2, double alpha2, double beta1, double alpha1, double *out
 )
 {
-    double least_input = beta1;
-    double greatest_input = beta1;
+    double least_input = delta;
+    double greatest_input = delta;
+    least_input = dv_min(least_input, eta);
+    greatest_input = dv_max(greatest_input, eta);
     least_input = dv_min(least_input, beta2);
     greatest_input = dv_max(greatest_input, beta2);
     least_input = dv_min(least_input, alpha2);
     greatest_input = dv_max(greatest_input, alpha2);
-    least_input = dv_min(least_input, delta);
-    greatest_input = dv_max(greatest_input, delta);
-    least_input = dv_min(least_input, eta);
-    greatest_input = dv_max(greatest_input, eta);
+    least_input = dv_min(least_input, beta1);
+    greatest_input = dv_max(greatest_input, beta1);
     least_input = dv_min(least_input, alpha1);
     greatest_input = dv_max(greatest_input, alpha1);
     const double x0 = alpha2 + alpha1;
-    const double x1 = alpha2 + eta;
-    const double x2 = eta + alpha1;
-    const double x3 = alpha2*eta;
-    const double x4 = alpha1*x0;
-    const double x5 = x3*x4;
-    double greatest_divisor = x5;
-    const double x6 = 1.0/x5;
-    const double x7 = x6*x3;
-    const double x8 = x7*alpha1;
-    const double x9 = beta1*x8;
-    const double x10 = alpha2*x9;
-    const double x11 = beta2*x8;
-    const double x12 = 1.0/(x1*x2);
-    const double x13 = x12*x2*delta;
-    const double x14 = alpha2*x13;
-    const double x15 = alpha2 + x14;
-    const double x16 = x10 + x15;
-    greatest_divisor = dv_max(greatest_divisor, x16);
-    const double x17 = x12*x1*delta;
-    const double x18 = x17*alpha1;
-    const double x19 = x6*x4;
-    const double x20 = x19*alpha2*1.0;
-    const double x21 = x11/x16;
-    const double x22 = x21*x0;
-    const double x23 = x21*alpha1;
-    const double x24 = alpha1 + x18 + x15*x23;
-    greatest_divisor = dv_max(greatest_divisor, x24);
-    const double x25 = (beta1 + x10*x22)/x24;
-    const double x26 = x25*x23 + x22;
-    const double x27 = delta*x20 + x20*x14*x26 + x18*x25*x20 + (x25 + x26) + x25*(x17 + x7*x0*beta1);
-    const double x28 = x11*x25 + x9*x26 + x27 + x26*(x19*eta*beta2 + x13);
-    const double x29 = 1.0 + x28;
-    double greatest_value = x29;
-    const double x30 = x28/x29;
-    greatest_value = dv_max(greatest_value, x30);
-    out[0] = x30;
+    const double x1 = alpha1*x0;
+    const double x2 = eta*alpha2;
+    const double x3 = x2*x1;
+    double greatest_divisor = x3;
+    const double x4 = 1.0/x3;
+    const double x5 = x4*x2;
+    const double x6 = x4*x1;
+    const double x7 = x5*alpha1;
+    const double x8 = beta1*x7;
+    const double x9 = beta2*x7;
+    const double x10 = alpha2*x8;
+    const double x11 = alpha1 + eta;
+    const double x12 = eta + alpha2;
+    const double x13 = 1.0/(x12*x11);
+    const double x14 = (1.0 + x13*x11*delta)*alpha2;
+    const double x15 = x14 + x10;
+    greatest_divisor = dv_max(greatest_divisor, x15);
+    const double x16 = x9/x15;
+    const double x17 = x16*x0;
+    const double x18 = x16*alpha1;
+    const double x19 = x14*x18 + alpha1 + delta*alpha1*(x13*x12);
+    greatest_divisor = dv_max(greatest_divisor, x19);
+    const double x20 = x6*alpha2*delta;
+    const double x21 = x8 + x20 + 1.0;
+    const double x22 = x6*eta*beta2 + x21;
+    const double x23 = x20 + x17*x22 + (beta1 + x10*x17)/x19*(x21 + x5*x0*x10 + x22*x18 + x9);
+    const double x24 = 1.0 + x23;
+    double greatest_value = x24;
+    const double x25 = x23/x24;
+    out[0] = x25;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x30;
+    margin += 0.0*x25;
     return margin;
 }
 
 static const dv_step dv_steps1_busy_period[] = {
-    {'+', 7, 2, 5}, {'/', 8, 0, 7}, {'*', 9, 2, 8}, {'/', 10, 1, 7}, {'+', 11, 2, 4}, {'/', 11, 3, 11},
-    {'*', 12, 2, 11}, {'+', 13, 2, 12}, {'+', 14, 9, 13}, {'/', 14, 10, 14}, {'*', 7, 14, 7},
-    {'*', 9, 9, 7}, {'+', 9, 0, 9}, {'+', 15, 4, 5}, {'/', 15, 3, 15}, {'*', 16, 15, 5},
-    {'+', 17, 5, 16}, {'*', 14, 14, 5}, {'*', 13, 13, 14}, {'+', 13, 17, 13}, {'/', 9, 9, 13},
-    {'*', 13, 9, 14}, {'+', 7, 13, 7}, {'/', 13, 1, 2}, {'+', 11, 13, 11}, {'*', 11, 7, 11},
-    {'/', 13, 0, 5}, {'+', 13, 15, 13}, {'*', 13, 9, 13}, {'/', 14, 6, 4}, {'*', 15, 3, 14},
-    {'*', 12, 14, 12}, {'*', 12, 7, 12}, {'+', 12, 15, 12}, {'*', 15, 16, 9}, {'*', 14, 14, 15},
-    {'+', 12, 12, 14}, {'+', 14, 9, 7}, {'+', 12, 12, 14}, {'+', 12, 13, 12}, {'*', 9, 10, 9},
-    {'*', 7, 8, 7}, {'+', 7, 9, 7}, {'+', 7, 12, 7}, {'+', 7, 11, 7}, {'+', 8, 6, 7}, {'/', 7, 7, 8}
+    {'/', 7, 0, 1}, {'+', 8, 3, 5}, {'/', 9, 2, 8}, {'+', 10, 1, 3}, {'/', 10, 0, 10}, {'+', 10, 6, 10},
+    {'*', 10, 10, 3}, {'/', 11, 4, 8}, {'*', 12, 3, 11}, {'+', 13, 10, 12}, {'/', 13, 9, 13},
+    {'*', 8, 13, 8}, {'/', 14, 2, 3}, {'+', 11, 11, 7}, {'+', 11, 11, 6}, {'+', 14, 14, 11},
+    {'*', 15, 8, 14}, {'+', 7, 7, 15}, {'*', 8, 12, 8}, {'+', 8, 4, 8}, {'*', 15, 0, 5}, {'+', 16, 5, 1},
+    {'/', 15, 15, 16}, {'*', 13, 13, 5}, {'*', 10, 10, 13}, {'+', 10, 10, 5}, {'+', 10, 15, 10},
+    {'/', 8, 8, 10}, {'*', 10, 14, 13}, {'/', 12, 12, 5}, {'+', 11, 11, 12}, {'+', 10, 10, 11},
+    {'+', 9, 10, 9}, {'*', 8, 8, 9}, {'+', 7, 7, 8}, {'+', 8, 6, 7}, {'/', 7, 7, 8}
 };
 static const double dv_numbers1_busy_period[] = {1.0};
 static const int dv_outputs1_busy_period[] = {7};
 static const dv_program dv_program1_busy_period = {
-    6, 1, 47, 1, 18, dv_numbers1_busy_period, dv_steps1_busy_period, dv_outputs1_busy_period
+    6, 1, 37, 1, 17, dv_numbers1_busy_period, dv_steps1_busy_period, dv_outputs1_busy_period
 };
 
 static void dv_for_busy_period(
     double alpha1, double alpha2, double beta1, double beta2, double delta, double eta, double *out
 )
 {
-    if (!(dv_fast1_busy_period(beta1, beta2, alpha2, delta, eta, alpha1, out) > 0.0))
+    if (!(dv_fast1_busy_period(delta, eta, beta2, alpha2, beta1, alpha1, out) > 0.0))
         dv_run(&dv_program1_busy_period, (const dv_wide[]){
-            dv_scaled(beta1, 0), dv_scaled(beta2, 0), dv_scaled(alpha2, 0), dv_scaled(delta, 0),
-            dv_scaled(eta, 0), dv_scaled(alpha1, 0)
+            dv_scaled(delta, 0), dv_scaled(eta, 0), dv_scaled(beta2, 0), dv_scaled(alpha2, 0),
+            dv_scaled(beta1, 0), dv_scaled(alpha1, 0)
         }, out);
 }
 
@@ -966,37 +917,37 @@ DV_INLINE double dv_fast1_profit(
     greatest_input = dv_max(greatest_input, eta);
     least_input = dv_min(least_input, alpha1);
     greatest_input = dv_max(greatest_input, alpha1);
-    const double x0 = alpha2 + alpha1;
-    const double x1 = delta/(alpha2 + eta);
-    const double x2 = alpha2*x1;
-    const double x3 = alpha2 + x2;
-    const double x4 = beta1/x0;
-    const double x5 = alpha2*x4;
-    const double x6 = x3 + x5;
-    const double x7 = delta/(eta + alpha1);
-    const double x8 = alpha1*x7;
-    const double x9 = beta2/x0;
-    const double x10 = 1.0/eta;
-    const double x11 = beta2/x6;
-    const double x12 = alpha1*x9/x6;
-    const double x13 = alpha1 + x8 + x3*x12;
-    double greatest_divisor = x13;
-    const double x14 = (beta1 + x5*x11)/x13;
-    const double x15 = x11 + x12*x14;
-    const double x16 = x14 + x15;
-    const double x17 = x16 + 1.0;
-    const double x18 = delta*x10 + x2*x10*x15 + x8*x10*x14;
-    const double x19 = x7*x14;
-    const double x20 = beta1/alpha1*x14;
-    const double x21 = x9*x14 + x4*x15;
-    const double x22 = x1*x15;
+    const double x0 = delta/(alpha2 + eta);
+    const double x1 = alpha2*x0;
+    const double x2 = alpha2 + x1;
+    const double x3 = alpha2 + alpha1;
+    const double x4 = beta1/x3;
+    const double x5 = beta2/x3;
+    const double x6 = alpha2*x4;
+    const double x7 = x2 + x6;
+    const double x8 = beta2/x7;
+    const double x9 = alpha1*x5/x7;
+    const double x10 = delta/(eta + alpha1);
+    const double x11 = alpha1*x10;
+    const double x12 = alpha1 + x11 + x2*x9;
+    double greatest_divisor = x12;
+    const double x13 = (beta1 + x6*x8)/x12;
+    const double x14 = x10*x13;
+    const double x15 = x8 + x9*x13;
+    const double x16 = x0*x15;
+    const double x17 = x5*x13 + x4*x15;
+    const double x18 = 1.0/eta;
+    const double x19 = delta*x18 + x1*x18*x15 + x11*x18*x13;
+    const double x20 = x13 + x15;
+    const double x21 = x20 + 1.0;
+    const double x22 = beta1/alpha1*x13;
     const double x23 = beta2/alpha2*x15;
-    const double x24 = x18 + x19 + x20 + x21 + x22 + x23 + x17;
-    greatest_divisor = dv_max(greatest_divisor, x24);
-    const double x25 = x16 + x18 + x19 + x20 + x21 + x22 + x23;
-    const double x26 = 1.0 + x25;
+    const double x24 = x20 + x19 + x14 + x22 + x17 + x16 + x23;
+    const double x25 = x19 + x14 + x22 + x17 + x16 + x23 + x21;
+    greatest_divisor = dv_max(greatest_divisor, x25);
+    const double x26 = 1.0 + x24;
     greatest_divisor = dv_max(greatest_divisor, x26);
-    const double x27 = x17/x24*C0 - x25/x26*C1;
+    const double x27 = x21/x25*C0 - x24/x26*C1;
     double greatest_value = fabs(x27);
     out[0] = x27;
     double margin = 1.0;
@@ -1049,28 +1000,37 @@ double active_parallel_availability(
     return results[0];
 }
 
+DV_INLINE void dv_pass0(
+    const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
+    const double *delta, const double *eta, double *restrict out, dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_availability(beta2[j], alpha2[j], delta[j], eta[j], beta1[j], alpha1[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop0(
     size_t n, const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
     const double *delta, const double *eta, double *out
 )
 {
+    const int dv_in_place = out == beta2 || out == alpha2 || out == delta || out == eta || out == beta1 || out == alpha1;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_availability(
-                    beta1[i + dv_at + j], beta2[i + dv_at + j], alpha2[i + dv_at + j],
-                    delta[i + dv_at + j], eta[i + dv_at + j], alpha1[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass0(
+                alpha1 + i + j, alpha2 + i + j, beta1 + i + j, beta2 + i + j, delta + i + j, eta + i + j,
+                block + j, dv_lanes
+            );
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = active_parallel_availability(
@@ -1079,9 +1039,8 @@ DV_INLINE void dv_loop0(
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -1106,28 +1065,37 @@ double active_parallel_unavailability(
     return results[0];
 }
 
+DV_INLINE void dv_pass1(
+    const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
+    const double *delta, const double *eta, double *restrict out, dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_unavailability(delta[j], eta[j], beta2[j], alpha2[j], beta1[j], alpha1[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop1(
     size_t n, const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
     const double *delta, const double *eta, double *out
 )
 {
+    const int dv_in_place = out == delta || out == eta || out == beta2 || out == alpha2 || out == beta1 || out == alpha1;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_unavailability(
-                    delta[i + dv_at + j], eta[i + dv_at + j], beta2[i + dv_at + j],
-                    alpha2[i + dv_at + j], beta1[i + dv_at + j], alpha1[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass1(
+                alpha1 + i + j, alpha2 + i + j, beta1 + i + j, beta2 + i + j, delta + i + j, eta + i + j,
+                block + j, dv_lanes
+            );
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = active_parallel_unavailability(
@@ -1136,9 +1104,8 @@ DV_INLINE void dv_loop1(
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -1161,28 +1128,37 @@ double active_parallel_MTSF(double alpha1, double alpha2, double beta1, double b
     return results[0];
 }
 
+DV_INLINE void dv_pass2(
+    const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
+    const double *delta, double *restrict out, dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_MTSF(delta[j], beta2[j], alpha2[j], beta1[j], alpha1[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop2(
     size_t n, const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
     const double *delta, double *out
 )
 {
+    const int dv_in_place = out == delta || out == beta2 || out == alpha2 || out == beta1 || out == alpha1;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_MTSF(
-                    delta[i + dv_at + j], beta2[i + dv_at + j], alpha2[i + dv_at + j],
-                    beta1[i + dv_at + j], alpha1[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass2(
+                alpha1 + i + j, alpha2 + i + j, beta1 + i + j, beta2 + i + j, delta + i + j, block + j,
+                dv_lanes
+            );
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = active_parallel_MTSF(
@@ -1191,9 +1167,8 @@ DV_INLINE void dv_loop2(
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -1218,28 +1193,37 @@ double active_parallel_mean_up_time(
     return results[0];
 }
 
+DV_INLINE void dv_pass3(
+    const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
+    const double *delta, const double *eta, double *restrict out, dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_mean_up_time(beta1[j], beta2[j], alpha2[j], delta[j], eta[j], alpha1[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop3(
     size_t n, const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
     const double *delta, const double *eta, double *out
 )
 {
+    const int dv_in_place = out == beta1 || out == beta2 || out == alpha2 || out == delta || out == eta || out == alpha1;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_mean_up_time(
-                    beta1[i + dv_at + j], beta2[i + dv_at + j], alpha2[i + dv_at + j],
-                    delta[i + dv_at + j], eta[i + dv_at + j], alpha1[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass3(
+                alpha1 + i + j, alpha2 + i + j, beta1 + i + j, beta2 + i + j, delta + i + j, eta + i + j,
+                block + j, dv_lanes
+            );
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = active_parallel_mean_up_time(
@@ -1248,9 +1232,8 @@ DV_INLINE void dv_loop3(
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -1275,28 +1258,37 @@ double active_parallel_mean_down_time(
     return results[0];
 }
 
+DV_INLINE void dv_pass4(
+    const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
+    const double *delta, const double *eta, double *restrict out, dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_mean_down_time(delta[j], eta[j], beta2[j], alpha2[j], beta1[j], alpha1[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop4(
     size_t n, const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
     const double *delta, const double *eta, double *out
 )
 {
+    const int dv_in_place = out == delta || out == eta || out == beta2 || out == alpha2 || out == beta1 || out == alpha1;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_mean_down_time(
-                    delta[i + dv_at + j], eta[i + dv_at + j], beta2[i + dv_at + j],
-                    alpha2[i + dv_at + j], beta1[i + dv_at + j], alpha1[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass4(
+                alpha1 + i + j, alpha2 + i + j, beta1 + i + j, beta2 + i + j, delta + i + j, eta + i + j,
+                block + j, dv_lanes
+            );
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = active_parallel_mean_down_time(
@@ -1305,9 +1297,8 @@ DV_INLINE void dv_loop4(
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -1332,28 +1323,37 @@ double active_parallel_failure_frequency(
     return results[0];
 }
 
+DV_INLINE void dv_pass5(
+    const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
+    const double *delta, const double *eta, double *restrict out, dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_failure_frequency(delta[j], beta2[j], alpha2[j], eta[j], beta1[j], alpha1[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop5(
     size_t n, const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
     const double *delta, const double *eta, double *out
 )
 {
+    const int dv_in_place = out == delta || out == beta2 || out == alpha2 || out == eta || out == beta1 || out == alpha1;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_failure_frequency(
-                    delta[i + dv_at + j], beta1[i + dv_at + j], beta2[i + dv_at + j],
-                    alpha2[i + dv_at + j], eta[i + dv_at + j], alpha1[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass5(
+                alpha1 + i + j, alpha2 + i + j, beta1 + i + j, beta2 + i + j, delta + i + j, eta + i + j,
+                block + j, dv_lanes
+            );
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = active_parallel_failure_frequency(
@@ -1362,9 +1362,8 @@ DV_INLINE void dv_loop5(
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -1429,28 +1428,37 @@ double active_parallel_busy_period(
     return results[0];
 }
 
+DV_INLINE void dv_pass8(
+    const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
+    const double *delta, const double *eta, double *restrict out, dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_busy_period(delta[j], eta[j], beta2[j], alpha2[j], beta1[j], alpha1[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop8(
     size_t n, const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
     const double *delta, const double *eta, double *out
 )
 {
+    const int dv_in_place = out == delta || out == eta || out == beta2 || out == alpha2 || out == beta1 || out == alpha1;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_busy_period(
-                    beta1[i + dv_at + j], beta2[i + dv_at + j], alpha2[i + dv_at + j],
-                    delta[i + dv_at + j], eta[i + dv_at + j], alpha1[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass8(
+                alpha1 + i + j, alpha2 + i + j, beta1 + i + j, beta2 + i + j, delta + i + j, eta + i + j,
+                block + j, dv_lanes
+            );
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = active_parallel_busy_period(
@@ -1459,9 +1467,8 @@ DV_INLINE void dv_loop8(
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -1487,29 +1494,38 @@ double active_parallel_profit(
     return results[0];
 }
 
+DV_INLINE void dv_pass9(
+    const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
+    const double *delta, const double *eta, const double *C0, const double *C1, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_profit(C0[j], beta1[j], beta2[j], alpha2[j], delta[j], eta[j], alpha1[j], C1[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop9(
     size_t n, const double *alpha1, const double *alpha2, const double *beta1, const double *beta2,
     const double *delta, const double *eta, const double *C0, const double *C1, double *out
 )
 {
+    const int dv_in_place = out == C0 || out == beta1 || out == beta2 || out == alpha2 || out == delta || out == eta || out == alpha1 || out == C1;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_profit(
-                    C0[i + dv_at + j], beta1[i + dv_at + j], beta2[i + dv_at + j], alpha2[i + dv_at + j],
-                    delta[i + dv_at + j], eta[i + dv_at + j], alpha1[i + dv_at + j], C1[i + dv_at + j],
-                    results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass9(
+                alpha1 + i + j, alpha2 + i + j, beta1 + i + j, beta2 + i + j, delta + i + j, eta + i + j,
+                C0 + i + j, C1 + i + j, block + j, dv_lanes
+            );
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = active_parallel_profit(
@@ -1519,9 +1535,8 @@ DV_INLINE void dv_loop9(
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)

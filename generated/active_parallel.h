@@ -27,7 +27,7 @@
 extern "C" {
 #endif
 
-/* fraction(up): 47 operations by state elimination. */
+/* fraction(up): 40 operations by state elimination. */
 double active_parallel_availability(
     double alpha1, double alpha2, double beta1, double beta2, double delta, double eta
 );
@@ -36,7 +36,7 @@ void active_parallel_availability_batch(
     const double *delta, const double *eta, double *out
 );
 
-/* fraction(not up): 47 operations by state elimination. */
+/* fraction(not up): 40 operations by state elimination. */
 double active_parallel_unavailability(
     double alpha1, double alpha2, double beta1, double beta2, double delta, double eta
 );
@@ -52,7 +52,7 @@ void active_parallel_MTSF_batch(
     const double *delta, double *out
 );
 
-/* fraction(up)/frequency(up -> not up): 63 operations by state elimination. */
+/* fraction(up)/frequency(up -> not up): 47 operations by state elimination. */
 double active_parallel_mean_up_time(
     double alpha1, double alpha2, double beta1, double beta2, double delta, double eta
 );
@@ -61,7 +61,7 @@ void active_parallel_mean_up_time_batch(
     const double *delta, const double *eta, double *out
 );
 
-/* fraction(not up)/frequency(up -> not up): 63 operations by state elimination. */
+/* fraction(not up)/frequency(up -> not up): 47 operations by state elimination. */
 double active_parallel_mean_down_time(
     double alpha1, double alpha2, double beta1, double beta2, double delta, double eta
 );
@@ -70,7 +70,7 @@ void active_parallel_mean_down_time_batch(
     const double *delta, const double *eta, double *out
 );
 
-/* frequency(up -> not up): 53 operations by state elimination. */
+/* frequency(up -> not up): 45 operations by state elimination. */
 double active_parallel_failure_frequency(
     double alpha1, double alpha2, double beta1, double beta2, double delta, double eta
 );
@@ -97,7 +97,7 @@ void active_parallel_point_availability_batch(
     const double *delta, const double *eta, const double *t, double *out
 );
 
-/* fraction(busy): 47 operations by state elimination. */
+/* fraction(busy): 37 operations by state elimination. */
 double active_parallel_busy_period(
     double alpha1, double alpha2, double beta1, double beta2, double delta, double eta
 );

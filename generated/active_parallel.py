@@ -31,44 +31,40 @@ __all__ = [
 
 
 def availability(alpha1, alpha2, beta1, beta2, delta, eta):
-    """fraction(up): 47 operations by state elimination."""
-    if (
-        beta1.__class__ is _float and beta2.__class__ is _float
-        and alpha2.__class__ is _float and delta.__class__ is _float
-        and eta.__class__ is _float and alpha1.__class__ is _float and beta1 > 1e-15
-        and beta1 < 1e+15 and beta2 > 1e-15 and beta2 < 1e+15 and alpha2 > 1e-15
-        and alpha2 < 1e+15 and delta > 1e-15 and delta < 1e+15 and eta > 1e-15
-        and eta < 1e+15 and alpha1 > 1e-15 and alpha1 < 1e+15
+    """fraction(up): 40 operations by state elimination."""
+    if not (
+        beta2.__class__ is _float and alpha2.__class__ is _float
+        and delta.__class__ is _float and eta.__class__ is _float
+        and beta1.__class__ is _float and alpha1.__class__ is _float and beta2 > 1e-15
+        and beta2 < 1e+15 and alpha2 > 1e-15 and alpha2 < 1e+15 and delta > 1e-15
+        and delta < 1e+15 and eta > 1e-15 and eta < 1e+15 and beta1 > 1e-15
+        and beta1 < 1e+15 and alpha1 > 1e-15 and alpha1 < 1e+15
     ):
-        try:
-            x0 = delta/(alpha2 + eta)
-            x1 = alpha2*x0
-            x2 = alpha2 + x1
-            x3 = alpha2 + alpha1
-            x4 = beta1/x3
-            x5 = alpha2*x4
-            x6 = x2 + x5
-            x7 = beta2/x6
-            x8 = delta/(eta + alpha1)
-            x9 = alpha1*x8
-            x3 = beta2/x3
-            x6 = alpha1*x3/x6
-            x2 = alpha1 + x9 + x2*x6
-            x5 = (beta1 + x5*x7)/x2
-            x6 = x7 + x6*x5
-            x7 = x5 + x6 + 1.0
-            x10 = 1.0/eta
-            x1 = delta*x10 + x1*x10*x6 + x9*x10*x5 + (x3*x5 + x4*x6) + x5*(x8 + beta1/alpha1)
-            if x2 < 1e+60:
-                return x7/(x1 + x6*(x0 + beta2/alpha2) + x7)
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_availability, alpha1, alpha2, beta1, beta2, delta, eta)[0]
+    try:
+        x0 = alpha2 + alpha1
+        x1 = beta1/x0
+        x2 = alpha2*x1
+        x3 = (delta/(alpha2 + eta) + 1.0)*alpha2
+        x4 = x2 + x3
+        x0 = beta2/x0
+        x5 = alpha1/x4*x0
+        x4 = beta2/x4
+        x3 = x5*x3 + alpha1*(1.0 + delta/(eta + alpha1))
+        x2 = (beta1 + x4*x2)/x3
+        x6 = x4 + 1.0 + (x5 + 1.0)*x2
+        x7 = delta/eta
+        x1 = x7 + x1 + beta2/alpha2
+        if x3 < 1e+60:
+            return x6/(x7 + x4*x1 + (beta1/alpha1 + x5*x1 + (x0 + x7))*x2 + x6)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_availability, alpha1, alpha2, beta1, beta2, delta, eta)[0]
 
 
 def unavailability(alpha1, alpha2, beta1, beta2, delta, eta):
-    """fraction(not up): 47 operations by state elimination."""
-    if (
+    """fraction(not up): 40 operations by state elimination."""
+    if not (
         delta.__class__ is _float and eta.__class__ is _float and beta2.__class__ is _float
         and alpha2.__class__ is _float and beta1.__class__ is _float
         and alpha1.__class__ is _float and delta > 1e-15 and delta < 1e+15 and eta > 1e-15
@@ -76,53 +72,50 @@ def unavailability(alpha1, alpha2, beta1, beta2, delta, eta):
         and alpha2 < 1e+15 and beta1 > 1e-15 and beta1 < 1e+15 and alpha1 > 1e-15
         and alpha1 < 1e+15
     ):
-        try:
-            x0 = 1.0/eta
-            x1 = delta/(eta + alpha2)
-            x2 = alpha2*x1
-            x3 = alpha2 + x2
-            x4 = alpha2 + alpha1
-            x5 = beta1/x4
-            x6 = alpha2*x5
-            x7 = x3 + x6
-            x8 = beta2/x7
-            x9 = delta/(eta + alpha1)
-            x10 = alpha1*x9
-            x4 = beta2/x4
-            x7 = alpha1*x4/x7
-            x3 = alpha1 + x10 + x3*x7
-            x6 = (beta1 + x6*x8)/x3
-            x7 = x8 + x7*x6
-            x0 = delta*x0 + x2*x0*x7 + x10*x0*x6 + (x4*x6 + x5*x7) + x6*(x9 + beta1/alpha1)
-            x0 = x0 + x7*(x1 + beta2/alpha2)
-            if x3 < 1e+60:
-                return x0/(1.0 + x6 + x7 + x0)
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_unavailability, alpha1, alpha2, beta1, beta2, delta, eta)[0]
+    try:
+        x0 = alpha2 + alpha1
+        x1 = beta1/x0
+        x2 = alpha2*x1
+        x3 = alpha2 + delta*alpha2/(eta + alpha2)
+        x4 = x2 + x3
+        x5 = beta2/x4
+        x6 = delta/eta
+        x1 = x6 + x1 + beta2/alpha2
+        x0 = beta2/x0
+        x4 = x0/x4*alpha1
+        x3 = x3*x4 + delta/(alpha1 + eta)*alpha1 + alpha1
+        x2 = (beta1 + x5*x2)/x3
+        x0 = x6 + (x0 + beta1/alpha1 + x1*x4 + x6)*x2 + x5*x1
+        if x3 < 1e+60:
+            return x0/(1.0 + x5 + (x4*x2 + x2) + x0)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_unavailability, alpha1, alpha2, beta1, beta2, delta, eta)[0]
 
 
 def MTSF(alpha1, alpha2, beta1, beta2, delta):
     """mean_time_to(not up): 11 operations by state elimination."""
-    if (
+    if not (
         delta.__class__ is _float and beta2.__class__ is _float
         and alpha2.__class__ is _float and beta1.__class__ is _float
         and alpha1.__class__ is _float and delta > 1e-15 and delta < 1e+15 and beta2 > 1e-15
         and beta2 < 1e+15 and alpha2 > 1e-15 and alpha2 < 1e+15 and beta1 > 1e-15
         and beta1 < 1e+15 and alpha1 > 1e-15 and alpha1 < 1e+15
     ):
-        try:
-            x0 = beta2 + beta1 + delta
-            x1 = beta2/(x0 + alpha2) + beta1/(x0 + alpha1)
-            return (1.0 + x1)/(x1*x0 + delta)
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_MTSF, alpha1, alpha2, beta1, beta2, delta)[0]
+    try:
+        x0 = beta2 + beta1 + delta
+        x1 = beta2/(alpha2 + x0) + beta1/(x0 + alpha1)
+        return (1.0 + x1)/(delta + x0*x1)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_MTSF, alpha1, alpha2, beta1, beta2, delta)[0]
 
 
 def mean_up_time(alpha1, alpha2, beta1, beta2, delta, eta):
-    """fraction(up)/frequency(up -> not up): 63 operations by state elimination."""
-    if (
+    """fraction(up)/frequency(up -> not up): 47 operations by state elimination."""
+    if not (
         beta1.__class__ is _float and beta2.__class__ is _float
         and alpha2.__class__ is _float and delta.__class__ is _float
         and eta.__class__ is _float and alpha1.__class__ is _float and beta1 > 1e-15
@@ -130,43 +123,36 @@ def mean_up_time(alpha1, alpha2, beta1, beta2, delta, eta):
         and alpha2 < 1e+15 and delta > 1e-15 and delta < 1e+15 and eta > 1e-15
         and eta < 1e+15 and alpha1 > 1e-15 and alpha1 < 1e+15
     ):
-        try:
-            x0 = delta/(alpha2 + eta)
-            x1 = alpha2*x0
-            x2 = alpha2 + x1
-            x3 = alpha2 + alpha1
-            x4 = beta1/x3
-            x5 = alpha2*x4
-            x6 = x2 + x5
-            x7 = beta2/x6
-            x8 = delta/(eta + alpha1)
-            x9 = alpha1*x8
-            x3 = beta2/x3
-            x6 = alpha1*x3/x6
-            x2 = alpha1 + x9 + x2*x6
-            x5 = (beta1 + x5*x7)/x2
-            x6 = x7 + x6*x5
-            x7 = x5 + x6 + 1.0
-            x10 = 1.0/eta
-            x1 = delta*x10 + x1*x10*x6 + x9*x10*x5
-            x8 = x8*x5
-            x9 = beta1/alpha1*x5
-            x3 = x3*x5 + x4*x6
-            x0 = x0*x6
-            x4 = beta2/alpha2*x6
-            x10 = x1 + x8 + x9 + x3 + x0 + x4 + x7
-            x11 = beta1 + delta + beta2
-            x0 = x7 + x1 + x8 + x9 + x3 + x0 + x4
-            if x2 < 1e+60 and x10 < 1e+60 and x0 < 1e+60:
-                return x7/x10/((delta + x5*x11 + x6*x11)/x0)
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_mean_up_time, alpha1, alpha2, beta1, beta2, delta, eta)[0]
+    try:
+        x0 = alpha2 + alpha1
+        x1 = beta1/x0
+        x2 = alpha2*x1
+        x3 = delta/(alpha2 + eta)
+        x4 = alpha2*x3
+        x5 = alpha2 + x4
+        x6 = x5 + x2
+        x7 = beta2/x6
+        x0 = beta2/x0
+        x6 = alpha1*x0/x6
+        x5 = alpha1 + delta/(eta + alpha1)*alpha1 + x5*x6
+        x2 = (beta1 + x2*x7)/x5
+        x6 = x7 + x6*x2
+        x7 = x2 + x6
+        x8 = x7 + 1.0
+        x9 = 1.0/eta
+        x10 = delta*x9
+        x0 = (x10 + beta1/alpha1 + x0)*x2 + x8 + (x4*x9 + x1 + x3 + beta2/alpha2)*x6 + x10
+        if x5 < 1e+60 and x0 < 1e+60:
+            return x8/x0/((x7*(beta1 + delta + beta2) + delta)/x0)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_mean_up_time, alpha1, alpha2, beta1, beta2, delta, eta)[0]
 
 
 def mean_down_time(alpha1, alpha2, beta1, beta2, delta, eta):
-    """fraction(not up)/frequency(up -> not up): 63 operations by state elimination."""
-    if (
+    """fraction(not up)/frequency(up -> not up): 47 operations by state elimination."""
+    if not (
         delta.__class__ is _float and eta.__class__ is _float and beta2.__class__ is _float
         and alpha2.__class__ is _float and beta1.__class__ is _float
         and alpha1.__class__ is _float and delta > 1e-15 and delta < 1e+15 and eta > 1e-15
@@ -174,74 +160,62 @@ def mean_down_time(alpha1, alpha2, beta1, beta2, delta, eta):
         and alpha2 < 1e+15 and beta1 > 1e-15 and beta1 < 1e+15 and alpha1 > 1e-15
         and alpha1 < 1e+15
     ):
-        try:
-            x0 = 1.0/eta
-            x1 = delta/(eta + alpha2)
-            x2 = alpha2*x1
-            x3 = alpha2 + x2
-            x4 = alpha2 + alpha1
-            x5 = beta1/x4
-            x6 = alpha2*x5
-            x7 = x3 + x6
-            x8 = beta2/x7
-            x9 = delta/(eta + alpha1)
-            x10 = alpha1*x9
-            x4 = beta2/x4
-            x7 = alpha1*x4/x7
-            x3 = alpha1 + x10 + x3*x7
-            x6 = (beta1 + x6*x8)/x3
-            x7 = x8 + x7*x6
-            x0 = delta*x0 + x2*x0*x7 + x10*x0*x6
-            x2 = x9*x6
-            x8 = beta1/alpha1*x6
-            x4 = x4*x6 + x5*x7
-            x1 = x1*x7
-            x5 = beta2/alpha2*x7
-            x9 = x0 + x2 + x8 + x4 + x1 + x5
-            x10 = 1.0 + x6 + x7
-            x11 = x9 + x10
-            x12 = delta + beta1 + beta2
-            x0 = x10 + x0 + x2 + x8 + x4 + x1 + x5
-            if x3 < 1e+60 and x11 < 1e+60 and x0 < 1e+60:
-                return x9/x11/((delta + x6*x12 + x7*x12)/x0)
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_mean_down_time, alpha1, alpha2, beta1, beta2, delta, eta)[0]
+    try:
+        x0 = delta/(eta + alpha2)
+        x1 = alpha2*x0
+        x2 = 1.0/eta
+        x3 = alpha2 + alpha1
+        x4 = beta1/x3
+        x5 = alpha2 + x1
+        x6 = alpha2*x4
+        x7 = x5 + x6
+        x8 = beta2/x7
+        x3 = beta2/x3
+        x7 = alpha1*x3/x7
+        x5 = alpha1 + delta*alpha1/(eta + alpha1) + x5*x7
+        x6 = (beta1 + x6*x8)/x5
+        x7 = x8 + x7*x6
+        x8 = delta*x2
+        x0 = (x1*x2 + x4 + x0 + beta2/alpha2)*x7 + (x8 + beta1/alpha1 + x3)*x6 + x8
+        x1 = x6 + x7
+        x2 = x1 + x0 + 1.0
+        if x5 < 1e+60 and x2 < 1e+60:
+            return x0/x2/((x1*(delta + beta1 + beta2) + delta)/x2)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_mean_down_time, alpha1, alpha2, beta1, beta2, delta, eta)[0]
 
 
 def failure_frequency(alpha1, alpha2, beta1, beta2, delta, eta):
-    """frequency(up -> not up): 53 operations by state elimination."""
-    if (
-        delta.__class__ is _float and beta1.__class__ is _float
-        and beta2.__class__ is _float and alpha2.__class__ is _float
-        and eta.__class__ is _float and alpha1.__class__ is _float and delta > 1e-15
-        and delta < 1e+15 and beta1 > 1e-15 and beta1 < 1e+15 and beta2 > 1e-15
-        and beta2 < 1e+15 and alpha2 > 1e-15 and alpha2 < 1e+15 and eta > 1e-15
-        and eta < 1e+15 and alpha1 > 1e-15 and alpha1 < 1e+15
+    """frequency(up -> not up): 45 operations by state elimination."""
+    if not (
+        delta.__class__ is _float and beta2.__class__ is _float
+        and alpha2.__class__ is _float and eta.__class__ is _float
+        and beta1.__class__ is _float and alpha1.__class__ is _float and delta > 1e-15
+        and delta < 1e+15 and beta2 > 1e-15 and beta2 < 1e+15 and alpha2 > 1e-15
+        and alpha2 < 1e+15 and eta > 1e-15 and eta < 1e+15 and beta1 > 1e-15
+        and beta1 < 1e+15 and alpha1 > 1e-15 and alpha1 < 1e+15
     ):
-        try:
-            x0 = delta/(alpha2 + eta)
-            x1 = alpha2*x0
-            x2 = alpha2 + x1
-            x3 = alpha2 + alpha1
-            x4 = beta1/x3
-            x5 = alpha2*x4
-            x6 = x2 + x5
-            x7 = beta2/x6
-            x8 = delta/(eta + alpha1)
-            x9 = alpha1*x8
-            x3 = beta2/x3
-            x6 = alpha1*x3/x6
-            x2 = alpha1 + x9 + x2*x6
-            x5 = (beta1 + x5*x7)/x2
-            x10 = delta + beta1 + beta2
-            x6 = x7 + x6*x5
-            x7 = 1.0/eta
-            x1 = x5 + x6 + 1.0 + (delta*x7 + x1*x7*x6 + x9*x7*x5) + (x3*x5 + x4*x6)
-            if x2 < 1e+60:
-                return (delta + x5*x10 + x10*x6)/(x1 + x5*(x8 + beta1/alpha1) + x6*(x0 + beta2/alpha2))
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_failure_frequency, alpha1, alpha2, beta1, beta2, delta, eta)[0]
+    try:
+        x0 = alpha2 + delta*alpha2/(alpha2 + eta)
+        x1 = alpha2 + alpha1
+        x2 = beta1/x1
+        x3 = alpha2*x2
+        x4 = x0 + x3
+        x5 = beta2/x4
+        x6 = delta + beta1 + beta2
+        x1 = beta2/x1
+        x4 = alpha1*x1/x4
+        x0 = (1.0 + delta/(eta + alpha1))*alpha1 + x0*x4
+        x3 = (beta1 + x3*x5)/x0
+        x7 = 1.0 + 1.0/eta*delta
+        x2 = x7 + x2 + beta2/alpha2
+        if x0 < 1e+60:
+            return (delta + x5*x6 + (1.0 + x4)*x6*x3)/(x7 + x5*x2 + x3*(x7 + x1 + beta1/alpha1 + x4*x2))
+    except _ZeroDivisionError:
+        pass
     return _run(_for_failure_frequency, alpha1, alpha2, beta1, beta2, delta, eta)[0]
 
 
@@ -256,38 +230,34 @@ def point_availability(alpha1, alpha2, beta1, beta2, delta, eta, t):
 
 
 def busy_period(alpha1, alpha2, beta1, beta2, delta, eta):
-    """fraction(busy): 47 operations by state elimination."""
-    if (
-        beta1.__class__ is _float and beta2.__class__ is _float
-        and alpha2.__class__ is _float and delta.__class__ is _float
-        and eta.__class__ is _float and alpha1.__class__ is _float and beta1 > 1e-15
-        and beta1 < 1e+15 and beta2 > 1e-15 and beta2 < 1e+15 and alpha2 > 1e-15
-        and alpha2 < 1e+15 and delta > 1e-15 and delta < 1e+15 and eta > 1e-15
-        and eta < 1e+15 and alpha1 > 1e-15 and alpha1 < 1e+15
+    """fraction(busy): 37 operations by state elimination."""
+    if not (
+        delta.__class__ is _float and eta.__class__ is _float and beta2.__class__ is _float
+        and alpha2.__class__ is _float and beta1.__class__ is _float
+        and alpha1.__class__ is _float and delta > 1e-15 and delta < 1e+15 and eta > 1e-15
+        and eta < 1e+15 and beta2 > 1e-15 and beta2 < 1e+15 and alpha2 > 1e-15
+        and alpha2 < 1e+15 and beta1 > 1e-15 and beta1 < 1e+15 and alpha1 > 1e-15
+        and alpha1 < 1e+15
     ):
-        try:
-            x0 = alpha2 + alpha1
-            x1 = beta1/x0
-            x2 = alpha2*x1
-            x3 = beta2/x0
-            x4 = delta/(alpha2 + eta)
-            x5 = alpha2*x4
-            x6 = alpha2 + x5
-            x7 = x3/(x2 + x6)
-            x0 = x7*x0
-            x8 = delta/(eta + alpha1)
-            x9 = x8*alpha1
-            x7 = x7*alpha1
-            x6 = alpha1 + x9 + x6*x7
-            x2 = (beta1 + x2*x0)/x6
-            x0 = x2*x7 + x0
-            x7 = 1.0/eta
-            x1 = delta*x7 + x7*x5*x0 + x9*x2*x7 + (x2 + x0) + x2*(x8 + beta1/alpha1) + (x3*x2 + x1*x0)
-            x0 = x0*(beta2/alpha2 + x4) + x1
-            if x6 < 1e+60:
-                return x0/(1.0 + x0)
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_busy_period, alpha1, alpha2, beta1, beta2, delta, eta)[0]
+    try:
+        x0 = delta/eta
+        x1 = alpha2 + alpha1
+        x2 = beta2/x1
+        x3 = (1.0 + delta/(eta + alpha2))*alpha2
+        x4 = beta1/x1
+        x5 = alpha2*x4
+        x6 = x2/(x3 + x5)
+        x1 = x6*x1
+        x4 = x4 + x0 + 1.0
+        x7 = beta2/alpha2 + x4
+        x6 = x6*alpha1
+        x3 = x3*x6 + alpha1 + delta*alpha1/(alpha1 + eta)
+        x0 = x0 + x1*x7 + (beta1 + x5*x1)/x3*(x4 + x5/alpha1 + x7*x6 + x2)
+        if x3 < 1e+60:
+            return x0/(1.0 + x0)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_busy_period, alpha1, alpha2, beta1, beta2, delta, eta)[0]
 
 
@@ -295,7 +265,7 @@ def profit(alpha1, alpha2, beta1, beta2, delta, eta, C0, C1):
     """C0*availability - C1*busy_period: 60 operations by state elimination. It subtracts, so digits are
     lost where its terms cancel.
     """
-    if (
+    if not (
         C0.__class__ is _float and beta1.__class__ is _float and beta2.__class__ is _float
         and alpha2.__class__ is _float and delta.__class__ is _float
         and eta.__class__ is _float and alpha1.__class__ is _float
@@ -304,39 +274,40 @@ def profit(alpha1, alpha2, beta1, beta2, delta, eta, C0, C1):
         and delta < 1e+15 and eta > 1e-15 and eta < 1e+15 and alpha1 > 1e-15
         and alpha1 < 1e+15
     ):
-        try:
-            x0 = delta/(alpha2 + eta)
-            x1 = alpha2*x0
-            x2 = alpha2 + x1
-            x3 = alpha2 + alpha1
-            x4 = beta1/x3
-            x5 = alpha2*x4
-            x6 = x2 + x5
-            x7 = beta2/x6
-            x8 = delta/(eta + alpha1)
-            x9 = alpha1*x8
-            x3 = beta2/x3
-            x6 = alpha1*x3/x6
-            x2 = alpha1 + x9 + x2*x6
-            x5 = (beta1 + x5*x7)/x2
-            x6 = x7 + x6*x5
-            x7 = x5 + x6
-            x10 = x7 + 1.0
-            x11 = 1.0/eta
-            x1 = delta*x11 + x1*x11*x6 + x9*x11*x5
-            x8 = x8*x5
-            x9 = beta1/alpha1*x5
-            x3 = x3*x5 + x4*x6
-            x0 = x0*x6
-            x4 = beta2/alpha2*x6
-            x5 = x1 + x8 + x9 + x3 + x0 + x4 + x10
-            x0 = x7 + x1 + x8 + x9 + x3 + x0 + x4
-            x1 = 1.0 + x0
-            x0 = x10/x5*C0 - x0/x1*C1
-            if x2 < 1e+60 and x5 < 1e+60 and x1 < 1e+60 and x0 < 1e+300 and x0 > -1e+300:
-                return x0
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_profit, alpha1, alpha2, beta1, beta2, delta, eta, C0, C1)[0]
+    try:
+        x0 = delta/(alpha2 + eta)
+        x1 = alpha2*x0
+        x2 = alpha2 + x1
+        x3 = alpha2 + alpha1
+        x4 = beta1/x3
+        x5 = alpha2*x4
+        x6 = x2 + x5
+        x7 = beta2/x6
+        x8 = delta/(eta + alpha1)
+        x9 = alpha1*x8
+        x3 = beta2/x3
+        x6 = alpha1*x3/x6
+        x2 = alpha1 + x9 + x2*x6
+        x5 = (beta1 + x5*x7)/x2
+        x6 = x7 + x6*x5
+        x7 = x5 + x6
+        x10 = x7 + 1.0
+        x11 = 1.0/eta
+        x1 = delta*x11 + x1*x11*x6 + x9*x11*x5
+        x8 = x8*x5
+        x9 = beta1/alpha1*x5
+        x3 = x3*x5 + x4*x6
+        x0 = x0*x6
+        x4 = beta2/alpha2*x6
+        x5 = x1 + x8 + x9 + x3 + x0 + x4 + x10
+        x0 = x7 + x1 + x8 + x9 + x3 + x0 + x4
+        x1 = 1.0 + x0
+        x0 = x10/x5*C0 - x0/x1*C1
+        if x2 < 1e+60 and x5 < 1e+60 and x1 < 1e+60 and x0 < 1e+300 and x0 > -1e+300:
+            return x0
+    except _ZeroDivisionError:
+        pass
     return _run(_for_profit, alpha1, alpha2, beta1, beta2, delta, eta, C0, C1)[0]
 
 
@@ -367,32 +338,27 @@ def evaluate(**parameters):
 
 def _for_availability(alpha1, alpha2, beta1, beta2, delta, eta):
     ok = True
-    ok &= (beta1 > 1e-15) & (beta1 < 1e+15)
     ok &= (beta2 > 1e-15) & (beta2 < 1e+15)
     ok &= (alpha2 > 1e-15) & (alpha2 < 1e+15)
     ok &= (delta > 1e-15) & (delta < 1e+15)
     ok &= (eta > 1e-15) & (eta < 1e+15)
+    ok &= (beta1 > 1e-15) & (beta1 < 1e+15)
     ok &= (alpha1 > 1e-15) & (alpha1 < 1e+15)
-    x0 = delta/(alpha2 + eta)
-    x1 = alpha2*x0
-    x2 = alpha2 + x1
-    x3 = alpha2 + alpha1
-    x4 = beta1/x3
-    x5 = alpha2*x4
-    x6 = x2 + x5
-    x7 = beta2/x6
-    x8 = delta/(eta + alpha1)
-    x9 = alpha1*x8
-    x3 = beta2/x3
-    x6 = alpha1*x3/x6
-    x2 = alpha1 + x9 + x2*x6
-    ok &= x2 < 1e+60
-    x2 = (beta1 + x5*x7)/x2
-    x5 = x7 + x6*x2
-    x6 = x2 + x5 + 1.0
-    x7 = 1.0/eta
-    x1 = delta*x7 + x1*x7*x5 + x9*x7*x2 + (x3*x2 + x4*x5) + x2*(x8 + beta1/alpha1)
-    x0 = x6/(x1 + x5*(x0 + beta2/alpha2) + x6)
+    x0 = alpha2 + alpha1
+    x1 = beta1/x0
+    x2 = alpha2*x1
+    x3 = (delta/(alpha2 + eta) + 1.0)*alpha2
+    x4 = x2 + x3
+    x0 = beta2/x0
+    x5 = alpha1/x4*x0
+    x4 = beta2/x4
+    x3 = x5*x3 + alpha1*(1.0 + delta/(eta + alpha1))
+    ok &= x3 < 1e+60
+    x2 = (beta1 + x4*x2)/x3
+    x3 = x4 + 1.0 + (x5 + 1.0)*x2
+    x6 = delta/eta
+    x1 = x6 + x1 + beta2/alpha2
+    x0 = x3/(x6 + x4*x1 + (beta1/alpha1 + x5*x1 + (x0 + x6))*x2 + x3)
     return ok, [x0]
 
 
@@ -404,26 +370,21 @@ def _for_unavailability(alpha1, alpha2, beta1, beta2, delta, eta):
     ok &= (alpha2 > 1e-15) & (alpha2 < 1e+15)
     ok &= (beta1 > 1e-15) & (beta1 < 1e+15)
     ok &= (alpha1 > 1e-15) & (alpha1 < 1e+15)
-    x0 = 1.0/eta
-    x1 = delta/(eta + alpha2)
+    x0 = alpha2 + alpha1
+    x1 = beta1/x0
     x2 = alpha2*x1
-    x3 = alpha2 + x2
-    x4 = alpha2 + alpha1
-    x5 = beta1/x4
-    x6 = alpha2*x5
-    x7 = x3 + x6
-    x8 = beta2/x7
-    x9 = delta/(eta + alpha1)
-    x10 = alpha1*x9
-    x4 = beta2/x4
-    x7 = alpha1*x4/x7
-    x3 = alpha1 + x10 + x3*x7
+    x3 = alpha2 + delta*alpha2/(eta + alpha2)
+    x4 = x2 + x3
+    x5 = beta2/x4
+    x6 = delta/eta
+    x1 = x6 + x1 + beta2/alpha2
+    x0 = beta2/x0
+    x4 = x0/x4*alpha1
+    x3 = x3*x4 + delta/(alpha1 + eta)*alpha1 + alpha1
     ok &= x3 < 1e+60
-    x3 = (beta1 + x6*x8)/x3
-    x6 = x8 + x7*x3
-    x0 = delta*x0 + x2*x0*x6 + x10*x0*x3 + (x4*x3 + x5*x6) + x3*(x9 + beta1/alpha1)
-    x0 = x0 + x6*(x1 + beta2/alpha2)
-    x0 = x0/(1.0 + x3 + x6 + x0)
+    x2 = (beta1 + x5*x2)/x3
+    x0 = x6 + (x0 + beta1/alpha1 + x1*x4 + x6)*x2 + x5*x1
+    x0 = x0/(1.0 + x5 + (x4*x2 + x2) + x0)
     return ok, [x0]
 
 
@@ -435,8 +396,8 @@ def _for_MTSF(alpha1, alpha2, beta1, beta2, delta):
     ok &= (beta1 > 1e-15) & (beta1 < 1e+15)
     ok &= (alpha1 > 1e-15) & (alpha1 < 1e+15)
     x0 = beta2 + beta1 + delta
-    x1 = beta2/(x0 + alpha2) + beta1/(x0 + alpha1)
-    x0 = (1.0 + x1)/(x1*x0 + delta)
+    x1 = beta2/(alpha2 + x0) + beta1/(x0 + alpha1)
+    x0 = (1.0 + x1)/(delta + x0*x1)
     return ok, [x0]
 
 
@@ -448,36 +409,27 @@ def _for_mean_up_time(alpha1, alpha2, beta1, beta2, delta, eta):
     ok &= (delta > 1e-15) & (delta < 1e+15)
     ok &= (eta > 1e-15) & (eta < 1e+15)
     ok &= (alpha1 > 1e-15) & (alpha1 < 1e+15)
-    x0 = delta/(alpha2 + eta)
-    x1 = alpha2*x0
-    x2 = alpha2 + x1
-    x3 = alpha2 + alpha1
-    x4 = beta1/x3
-    x5 = alpha2*x4
-    x6 = x2 + x5
+    x0 = alpha2 + alpha1
+    x1 = beta1/x0
+    x2 = alpha2*x1
+    x3 = delta/(alpha2 + eta)
+    x4 = alpha2*x3
+    x5 = alpha2 + x4
+    x6 = x5 + x2
     x7 = beta2/x6
-    x8 = delta/(eta + alpha1)
-    x9 = alpha1*x8
-    x3 = beta2/x3
-    x6 = alpha1*x3/x6
-    x2 = alpha1 + x9 + x2*x6
-    ok &= x2 < 1e+60
-    x2 = (beta1 + x5*x7)/x2
+    x0 = beta2/x0
+    x6 = alpha1*x0/x6
+    x5 = alpha1 + delta/(eta + alpha1)*alpha1 + x5*x6
+    ok &= x5 < 1e+60
+    x2 = (beta1 + x2*x7)/x5
     x5 = x7 + x6*x2
-    x6 = x2 + x5 + 1.0
-    x7 = 1.0/eta
-    x1 = delta*x7 + x1*x7*x5 + x9*x7*x2
-    x7 = x8*x2
-    x8 = beta1/alpha1*x2
-    x3 = x3*x2 + x4*x5
-    x0 = x0*x5
-    x4 = beta2/alpha2*x5
-    x9 = x1 + x7 + x8 + x3 + x0 + x4 + x6
-    ok &= x9 < 1e+60
-    x10 = beta1 + delta + beta2
-    x0 = x6 + x1 + x7 + x8 + x3 + x0 + x4
+    x6 = x2 + x5
+    x7 = x6 + 1.0
+    x8 = 1.0/eta
+    x9 = delta*x8
+    x0 = (x9 + beta1/alpha1 + x0)*x2 + x7 + (x4*x8 + x1 + x3 + beta2/alpha2)*x5 + x9
     ok &= x0 < 1e+60
-    x0 = x6/x9/((delta + x2*x10 + x5*x10)/x0)
+    x0 = x7/x0/((x6*(beta1 + delta + beta2) + delta)/x0)
     return ok, [x0]
 
 
@@ -489,68 +441,53 @@ def _for_mean_down_time(alpha1, alpha2, beta1, beta2, delta, eta):
     ok &= (alpha2 > 1e-15) & (alpha2 < 1e+15)
     ok &= (beta1 > 1e-15) & (beta1 < 1e+15)
     ok &= (alpha1 > 1e-15) & (alpha1 < 1e+15)
-    x0 = 1.0/eta
-    x1 = delta/(eta + alpha2)
-    x2 = alpha2*x1
-    x3 = alpha2 + x2
-    x4 = alpha2 + alpha1
-    x5 = beta1/x4
-    x6 = alpha2*x5
-    x7 = x3 + x6
+    x0 = delta/(eta + alpha2)
+    x1 = alpha2*x0
+    x2 = 1.0/eta
+    x3 = alpha2 + alpha1
+    x4 = beta1/x3
+    x5 = alpha2 + x1
+    x6 = alpha2*x4
+    x7 = x5 + x6
     x8 = beta2/x7
-    x9 = delta/(eta + alpha1)
-    x10 = alpha1*x9
-    x4 = beta2/x4
-    x7 = alpha1*x4/x7
-    x3 = alpha1 + x10 + x3*x7
-    ok &= x3 < 1e+60
-    x3 = (beta1 + x6*x8)/x3
-    x6 = x8 + x7*x3
-    x0 = delta*x0 + x2*x0*x6 + x10*x0*x3
-    x2 = x9*x3
-    x7 = beta1/alpha1*x3
-    x4 = x4*x3 + x5*x6
-    x1 = x1*x6
-    x5 = beta2/alpha2*x6
-    x8 = x0 + x2 + x7 + x4 + x1 + x5
-    x9 = 1.0 + x3 + x6
-    x10 = x8 + x9
-    ok &= x10 < 1e+60
-    x11 = delta + beta1 + beta2
-    x0 = x9 + x0 + x2 + x7 + x4 + x1 + x5
-    ok &= x0 < 1e+60
-    x0 = x8/x10/((delta + x3*x11 + x6*x11)/x0)
+    x3 = beta2/x3
+    x7 = alpha1*x3/x7
+    x5 = alpha1 + delta*alpha1/(eta + alpha1) + x5*x7
+    ok &= x5 < 1e+60
+    x5 = (beta1 + x6*x8)/x5
+    x6 = x8 + x7*x5
+    x7 = delta*x2
+    x0 = (x1*x2 + x4 + x0 + beta2/alpha2)*x6 + (x7 + beta1/alpha1 + x3)*x5 + x7
+    x1 = x5 + x6
+    x2 = x1 + x0 + 1.0
+    ok &= x2 < 1e+60
+    x0 = x0/x2/((x1*(delta + beta1 + beta2) + delta)/x2)
     return ok, [x0]
 
 
 def _for_failure_frequency(alpha1, alpha2, beta1, beta2, delta, eta):
     ok = True
     ok &= (delta > 1e-15) & (delta < 1e+15)
-    ok &= (beta1 > 1e-15) & (beta1 < 1e+15)
     ok &= (beta2 > 1e-15) & (beta2 < 1e+15)
     ok &= (alpha2 > 1e-15) & (alpha2 < 1e+15)
     ok &= (eta > 1e-15) & (eta < 1e+15)
+    ok &= (beta1 > 1e-15) & (beta1 < 1e+15)
     ok &= (alpha1 > 1e-15) & (alpha1 < 1e+15)
-    x0 = delta/(alpha2 + eta)
-    x1 = alpha2*x0
-    x2 = alpha2 + x1
-    x3 = alpha2 + alpha1
-    x4 = beta1/x3
-    x5 = alpha2*x4
-    x6 = x2 + x5
-    x7 = beta2/x6
-    x8 = delta/(eta + alpha1)
-    x9 = alpha1*x8
-    x3 = beta2/x3
-    x6 = alpha1*x3/x6
-    x2 = alpha1 + x9 + x2*x6
-    ok &= x2 < 1e+60
-    x2 = (beta1 + x5*x7)/x2
-    x5 = delta + beta1 + beta2
-    x6 = x7 + x6*x2
-    x7 = 1.0/eta
-    x1 = x2 + x6 + 1.0 + (delta*x7 + x1*x7*x6 + x9*x7*x2) + (x3*x2 + x4*x6)
-    x0 = (delta + x2*x5 + x5*x6)/(x1 + x2*(x8 + beta1/alpha1) + x6*(x0 + beta2/alpha2))
+    x0 = alpha2 + delta*alpha2/(alpha2 + eta)
+    x1 = alpha2 + alpha1
+    x2 = beta1/x1
+    x3 = alpha2*x2
+    x4 = x0 + x3
+    x5 = beta2/x4
+    x6 = delta + beta1 + beta2
+    x1 = beta2/x1
+    x4 = alpha1*x1/x4
+    x0 = (1.0 + delta/(eta + alpha1))*alpha1 + x0*x4
+    ok &= x0 < 1e+60
+    x0 = (beta1 + x3*x5)/x0
+    x3 = 1.0 + 1.0/eta*delta
+    x2 = x3 + x2 + beta2/alpha2
+    x0 = (delta + x5*x6 + (1.0 + x4)*x6*x0)/(x3 + x5*x2 + x0*(x3 + x1 + beta1/alpha1 + x4*x2))
     return ok, [x0]
 
 
@@ -578,31 +515,26 @@ def _for_point_availability(alpha1, alpha2, beta1, beta2, delta, eta, t):
 
 def _for_busy_period(alpha1, alpha2, beta1, beta2, delta, eta):
     ok = True
-    ok &= (beta1 > 1e-15) & (beta1 < 1e+15)
-    ok &= (beta2 > 1e-15) & (beta2 < 1e+15)
-    ok &= (alpha2 > 1e-15) & (alpha2 < 1e+15)
     ok &= (delta > 1e-15) & (delta < 1e+15)
     ok &= (eta > 1e-15) & (eta < 1e+15)
+    ok &= (beta2 > 1e-15) & (beta2 < 1e+15)
+    ok &= (alpha2 > 1e-15) & (alpha2 < 1e+15)
+    ok &= (beta1 > 1e-15) & (beta1 < 1e+15)
     ok &= (alpha1 > 1e-15) & (alpha1 < 1e+15)
-    x0 = alpha2 + alpha1
-    x1 = beta1/x0
-    x2 = alpha2*x1
-    x3 = beta2/x0
-    x4 = delta/(alpha2 + eta)
+    x0 = delta/eta
+    x1 = alpha2 + alpha1
+    x2 = beta2/x1
+    x3 = (1.0 + delta/(eta + alpha2))*alpha2
+    x4 = beta1/x1
     x5 = alpha2*x4
-    x6 = alpha2 + x5
-    x7 = x3/(x2 + x6)
-    x0 = x7*x0
-    x8 = delta/(eta + alpha1)
-    x9 = x8*alpha1
-    x7 = x7*alpha1
-    x6 = alpha1 + x9 + x6*x7
-    ok &= x6 < 1e+60
-    x2 = (beta1 + x2*x0)/x6
-    x0 = x2*x7 + x0
-    x6 = 1.0/eta
-    x1 = delta*x6 + x6*x5*x0 + x9*x2*x6 + (x2 + x0) + x2*(x8 + beta1/alpha1) + (x3*x2 + x1*x0)
-    x0 = x0*(beta2/alpha2 + x4) + x1
+    x6 = x2/(x3 + x5)
+    x1 = x6*x1
+    x4 = x4 + x0 + 1.0
+    x7 = beta2/alpha2 + x4
+    x6 = x6*alpha1
+    x3 = x3*x6 + alpha1 + delta*alpha1/(alpha1 + eta)
+    ok &= x3 < 1e+60
+    x0 = x0 + x1*x7 + (beta1 + x5*x1)/x3*(x4 + x5/alpha1 + x7*x6 + x2)
     x0 = x0/(1.0 + x0)
     return ok, [x0]
 
@@ -658,67 +590,53 @@ def _for_together(alpha1, alpha2, beta1, beta2, delta, eta, C0, C1):
     ok &= (delta > 1e-15) & (delta < 1e+15)
     ok &= (eta > 1e-15) & (eta < 1e+15)
     ok &= (alpha1 > 1e-15) & (alpha1 < 1e+15)
-    x0 = delta/(alpha2 + eta)
-    x1 = alpha2*x0
-    x2 = alpha2 + x1
-    x3 = alpha2 + alpha1
-    x4 = beta1/x3
-    x5 = alpha2*x4
-    x6 = x2 + x5
+    x0 = alpha2 + alpha1
+    x1 = beta1/x0
+    x2 = alpha2*x1
+    x3 = delta/(alpha2 + eta)
+    x4 = alpha2*x3
+    x5 = alpha2 + x4
+    x6 = x5 + x2
     x7 = beta2/x6
     x8 = delta/(eta + alpha1)
     x9 = alpha1*x8
-    x3 = beta2/x3
-    x6 = alpha1*x3/x6
-    x2 = alpha1 + x9 + x2*x6
-    ok &= x2 < 1e+60
-    x2 = (beta1 + x5*x7)/x2
+    x0 = beta2/x0
+    x6 = alpha1*x0/x6
+    x5 = alpha1 + x9 + x5*x6
+    ok &= x5 < 1e+60
+    x2 = (beta1 + x2*x7)/x5
     x5 = x7 + x6*x2
     x6 = x2 + x5
     x7 = x6 + 1.0
     x10 = 1.0/eta
-    x1 = delta*x10 + x1*x10*x5 + x9*x10*x2
-    x3 = x3*x2 + x4*x5
-    x4 = beta1/alpha1
-    x9 = x2*(x8 + x4)
-    x10 = beta2/alpha2
-    x11 = x5*(x0 + x10)
-    x12 = x1 + x3
-    x13 = x12 + x9 + x11
-    x14 = x7 + x13
-    x15 = x7/x14
-    x13 = x13/x14
-    x14 = beta1 + beta2 + delta
-    x16 = beta2/(alpha2 + x14)
-    x17 = beta1/(alpha1 + x14)
-    x14 = 1.0/(delta + x14*x16 + x14*x17)
-    x14 = x14 + x14*(x16 + x17)
-    x8 = x8*x2
-    x4 = x2*x4
-    x0 = x0*x5
-    x10 = x5*x10
-    x12 = x12 + x8 + x4 + x0 + x10
-    x16 = x7 + x12
-    ok &= x16 < 1e+60
-    x17 = x7/x16
-    x18 = beta1 + delta + beta2
-    x2 = delta + x2*x18 + x5*x18
-    x5 = x7 + x1 + x3
-    x7 = x5 + x8 + x4 + x0 + x10
-    ok &= x7 < 1e+60
-    x7 = x2/x7
-    x18 = x17/x7
-    x7 = x12/x16/x7
-    x2 = x2/(x5 + x9 + x11)
-    x1 = x6 + x1 + x3
-    x3 = x1 + x9 + x11
-    x3 = x3/(1.0 + x3)
-    x0 = x1 + x8 + x4 + x0 + x10
+    x4 = delta*x10 + x4*x10*x5 + x9*x10*x2
+    x0 = x0*x2 + x1*x5
+    x1 = x8*x2
+    x9 = beta1/alpha1
+    x10 = x2*x9
+    x11 = x3*x5
+    x12 = beta2/alpha2
+    x13 = x5*x12
+    x14 = x4 + x0 + x1 + x10 + x11 + x13
+    x15 = x7 + x14
+    ok &= x15 < 1e+60
+    x16 = x7/x15
+    x14 = x14/x15
+    x15 = beta1 + delta + beta2
+    x17 = beta2/(alpha2 + x15) + beta1/(alpha1 + x15)
+    x17 = (1.0 + x17)/(x17*x15 + delta)
+    x2 = x7 + x4 + x0 + x2*(x8 + x9) + x5*(x3 + x12)
+    ok &= x2 < 1e+60
+    x2 = (x6*x15 + delta)/x2
+    x3 = x16/x2
+    x5 = x14/x2
+    x0 = x6 + x4 + x0 + x1 + x10 + x11 + x13
     x1 = 1.0 + x0
     ok &= x1 < 1e+60
-    x0 = x17*C0 - x0/x1*C1
-    ok &= _abs(x0) < 1e+300
-    return ok, [x15, x13, x14, x18, x7, x2, x3, x0]
+    x0 = x0/x1
+    x1 = x16*C0 - C1*x0
+    ok &= _abs(x1) < 1e+300
+    return ok, [x16, x14, x17, x3, x5, x2, x0, x1]
 
 
 _MEASURES = [
@@ -776,6 +694,10 @@ _CHAIN1 = (
 _abs, _float, _ZeroDivisionError = abs, float, ZeroDivisionError
 
 
+# The last call's workspace. A call takes it out while it works, so that no two threads share it.
+_SPARE = {}
+
+
 def _run(block, *inputs):
     """The block's results: floats for numbers, and arrays if any input is a list or an array."""
     for value in inputs:
@@ -807,7 +729,7 @@ def _run_arrays(block, given):
     # All pieces have one width, so that one workspace serves. The last may overlap the one before it.
     count = -(-size // tape.piece)
     width = -(-size // (count or 1))
-    workspace, parts, targets = tape.workspace(width), columns, outputs
+    workspace, parts, targets = _SPARE.pop((tape, width), None) or tape.workspace(width), columns, outputs
     with _np.errstate(all="raise"):
         for i in range(count):
             if count > 1:
@@ -816,6 +738,8 @@ def _run_arrays(block, given):
                 targets = [output[piece] for output in outputs]
             if size == 1 or not tape.play(parts, targets, workspace):
                 _run_checked(block, parts, targets)
+    _SPARE.clear()
+    _SPARE[tape, width] = workspace
     if len(shape) == 1:
         return outputs
     return [output.reshape(shape) if shape else float(output[0]) for output in outputs]
@@ -914,7 +838,7 @@ class _Tape:
             self.arrays -= 1
         self.steps = [(function, slots[a], slots[b], slots[target]) for function, a, b, target in trace]
         # By timing: long pieces save calls, as long as the arrays stay in the cache, or at least under 8 MB.
-        self.piece = max(2**17 // (1 + self.arrays), min(2**14, 2**20 // (1 + self.arrays)), 256)
+        self.piece = max(2**17 >> self.arrays // 2, min(2**14, 2**20 // (1 + self.arrays)), 256)
 
     def workspace(self, width):
         """The slots after the results. Its arrays start on a cache line, which nearly doubles the speed."""

@@ -30,8 +30,18 @@ DV_INLINE double dv_greater(double a, double b) { return a > b || isnan(a) ? a :
 
 /* Points in one pass, since a fixed count lets a compiler vectorise at -O2, and points between two looks at
  * the flags. By timing, more of either gain nothing. */
-#define DV_LANES 32
-#define DV_BLOCK 512
+#define DV_LANES 16
+#define DV_BLOCK 1024
+
+/* A pass also stores a value of this narrow type. That puts four vectors in flight, which hides their latency. */
+typedef short dv_lane;
+
+DV_INLINE void dv_copy(double *restrict to, const double *restrict from, size_t count)
+{
+    for (size_t i = 0; i < count; i += DV_LANES)
+        for (size_t j = 0; j < DV_LANES; j++)
+            to[i + j] = from[i + j];
+}
 
 #if defined FE_OVERFLOW && defined FE_UNDERFLOW && defined FE_DIVBYZERO && defined FE_INVALID
 #define DV_HARMS (FE_OVERFLOW | FE_UNDERFLOW | FE_DIVBYZERO | FE_INVALID)
@@ -71,11 +81,11 @@ DV_INLINE void dv_restore(const dv_flags *saved) { fesetenv(saved); }
  * Not on Windows, where gcc does not align the stack for AVX. */
 #if defined __GNUC__ && defined __x86_64__ && !defined _WIN32 && !defined __CYGWIN__ && !defined DV_PORTABLE
 #define DV_DISPATCH(name, loop, parameters, arguments) \
-    static __attribute__((target("avx512f"))) void loop##_avx512 parameters { loop arguments; } \
+    static __attribute__((target("avx512vl"))) void loop##_avx512 parameters { loop arguments; } \
     static __attribute__((target("avx2"))) void loop##_avx2 parameters { loop arguments; } \
     void name parameters \
     { \
-        if (__builtin_cpu_supports("avx512f")) \
+        if (__builtin_cpu_supports("avx512vl")) \
             loop##_avx512 arguments; \
         else if (__builtin_cpu_supports("avx2")) \
             loop##_avx2 arguments; \
@@ -301,34 +311,34 @@ static const int dv_chain1_states[] = {0, 1, 1, 2, 1, 3, 2, 4, 2, 5, 3, 5, 3, 0,
 static const dv_chain dv_chain1 = {8, 13, 1, 6, 0, dv_chain1_states};
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
-DV_INLINE double dv_fast1_availability(double lambda, double mu, double gamma_, double *out)
+DV_INLINE double dv_fast1_availability(double lambda, double gamma_, double mu, double *out)
 {
     double least_input = lambda;
     double greatest_input = lambda;
-    least_input = dv_min(least_input, mu);
-    greatest_input = dv_max(greatest_input, mu);
     least_input = dv_min(least_input, gamma_);
     greatest_input = dv_max(greatest_input, gamma_);
-    const double x0 = 1.0/(mu*gamma_);
-    const double x1 = x0*mu*lambda;
-    const double x2 = 2.0*x1;
-    const double x3 = x1 + x2;
-    const double x4 = x3*gamma_;
-    const double x5 = x4 + gamma_;
-    double greatest_divisor = x5;
-    const double x6 = x0*gamma_*lambda;
-    const double x7 = mu/x5;
-    const double x8 = x4/(x7*gamma_);
-    const double x9 = x8*(x7*x3 + x2);
-    const double x10 = x8 + x9;
-    const double x11 = x10*x6;
-    const double x12 = (x9 + x11)*x2;
-    const double x13 = x11*2.0 + x12;
-    const double x14 = 1.0 + x10 + x3 + x13;
-    const double x15 = x6*x13 + x12*x1 + x14;
+    least_input = dv_min(least_input, mu);
+    greatest_input = dv_max(greatest_input, mu);
+    const double x0 = lambda/gamma_;
+    const double x1 = 3.0*x0;
+    const double x2 = x1 + 1.0;
+    const double x3 = mu/gamma_;
+    const double x4 = x3*x2;
+    double greatest_divisor = x4;
+    const double x5 = 1.0/x4;
+    const double x6 = x5*x2*x0;
+    const double x7 = x5*x3*x3;
+    greatest_divisor = dv_max(greatest_divisor, x7);
+    const double x8 = x1/x7;
+    const double x9 = x0*(2.0 + x7*3.0)*x8;
+    const double x10 = x9 + x8;
+    const double x11 = (x10 + x10)*x6;
+    const double x12 = x0*(x9 + x11 + x9);
+    const double x13 = x12 + x11;
+    const double x14 = x13 + x2 + x10;
+    const double x15 = x6*x13 + x0*x12 + x14;
     double greatest_value = x15;
     const double x16 = x14/x15;
-    greatest_value = dv_max(greatest_value, x16);
     out[0] = x16;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
@@ -340,54 +350,280 @@ DV_INLINE double dv_fast1_availability(double lambda, double mu, double gamma_, 
 }
 
 static const dv_step dv_steps1_availability[] = {
-    {'/', 5, 0, 2}, {'*', 6, 3, 5}, {'+', 7, 5, 6}, {'*', 8, 7, 2}, {'+', 9, 8, 2}, {'/', 9, 1, 9},
-    {'*', 10, 9, 2}, {'/', 8, 8, 10}, {'*', 9, 9, 7}, {'+', 9, 9, 6}, {'*', 9, 8, 9}, {'+', 8, 8, 9},
-    {'+', 10, 4, 8}, {'+', 7, 7, 10}, {'/', 10, 0, 1}, {'*', 8, 8, 10}, {'*', 11, 8, 3}, {'+', 8, 9, 8},
-    {'*', 6, 8, 6}, {'+', 8, 11, 6}, {'+', 7, 7, 8}, {'*', 8, 10, 8}, {'*', 5, 6, 5}, {'+', 5, 8, 5},
-    {'+', 5, 7, 5}, {'/', 5, 7, 5}
+    {'/', 6, 0, 1}, {'/', 7, 2, 1}, {'*', 8, 4, 6}, {'+', 9, 8, 5}, {'/', 10, 7, 9}, {'*', 11, 10, 4},
+    {'+', 11, 3, 11}, {'*', 11, 6, 11}, {'/', 8, 8, 10}, {'*', 10, 11, 8}, {'+', 8, 10, 8},
+    {'+', 11, 8, 8}, {'/', 7, 6, 7}, {'*', 11, 11, 7}, {'+', 12, 10, 11}, {'+', 10, 12, 10},
+    {'*', 10, 6, 10}, {'+', 11, 10, 11}, {'+', 9, 11, 9}, {'+', 8, 9, 8}, {'*', 7, 7, 11},
+    {'*', 6, 6, 10}, {'+', 6, 7, 6}, {'+', 6, 8, 6}, {'/', 6, 8, 6}
 };
-static const double dv_numbers1_availability[] = {2.0, 1.0};
-static const int dv_outputs1_availability[] = {5};
+static const double dv_numbers1_availability[] = {2.0, 3.0, 1.0};
+static const int dv_outputs1_availability[] = {6};
 static const dv_program dv_program1_availability = {
-    3, 2, 26, 1, 12, dv_numbers1_availability, dv_steps1_availability, dv_outputs1_availability
+    3, 3, 25, 1, 13, dv_numbers1_availability, dv_steps1_availability, dv_outputs1_availability
 };
 
 static void dv_for_availability(double lambda, double mu, double gamma_, double *out)
 {
-    if (!(dv_fast1_availability(lambda, mu, gamma_, out) > 0.0))
+    if (!(dv_fast1_availability(lambda, gamma_, mu, out) > 0.0))
         dv_run(&dv_program1_availability, (const dv_wide[]){
-            dv_scaled(lambda, 0), dv_scaled(mu, 0), dv_scaled(gamma_, 0)
+            dv_scaled(lambda, 0), dv_scaled(gamma_, 0), dv_scaled(mu, 0)
         }, out);
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
-DV_INLINE double dv_fast1_unavailability(double lambda, double mu, double gamma_, double *out)
+DV_INLINE double dv_fast1_unavailability(double lambda, double gamma_, double mu, double *out)
 {
     double least_input = lambda;
     double greatest_input = lambda;
-    least_input = dv_min(least_input, mu);
-    greatest_input = dv_max(greatest_input, mu);
     least_input = dv_min(least_input, gamma_);
     greatest_input = dv_max(greatest_input, gamma_);
-    const double x0 = 3.0*lambda;
-    const double x1 = x0 + gamma_;
-    const double x2 = 1.0/(mu*x1);
-    const double x3 = x2*x1*lambda;
-    const double x4 = x2*mu*mu;
-    const double x5 = gamma_*x4;
-    double greatest_divisor = x5;
-    const double x6 = x0/x5;
-    const double x7 = x4/x5*lambda;
-    const double x8 = x6*(2.0 + 3.0*x4)*x7;
-    const double x9 = x6 + x8;
-    const double x10 = x3*2.0*x9;
-    const double x11 = (x8 + x8 + x10)*x7;
-    const double x12 = x10 + x11;
-    const double x13 = x3*x12 + x11*x7;
-    const double x14 = 1.0 + x12 + x9 + x6*x4 + x13;
-    double greatest_value = x14;
-    const double x15 = x13/x14;
-    greatest_value = dv_max(greatest_value, x15);
+    least_input = dv_min(least_input, mu);
+    greatest_input = dv_max(greatest_input, mu);
+    const double x0 = lambda/gamma_;
+    const double x1 = x0*3.0;
+    const double x2 = x1 + 1.0;
+    const double x3 = mu/gamma_;
+    const double x4 = x3*x2;
+    double greatest_divisor = x4;
+    const double x5 = 1.0/x4;
+    const double x6 = x5*x3*x3;
+    greatest_divisor = dv_max(greatest_divisor, x6);
+    const double x7 = x1/x6;
+    const double x8 = (3.0*x6 + 2.0)*x0*x7;
+    const double x9 = x7 + x8;
+    const double x10 = x5*x2*x0;
+    const double x11 = x10*x9;
+    const double x12 = (x8 + x11)*2.0*x0;
+    const double x13 = x12 + 2.0*x11;
+    const double x14 = x10*x13 + x0*x12;
+    const double x15 = x9 + x13 + x2 + x14;
+    double greatest_value = x15;
+    const double x16 = x14/x15;
+    out[0] = x16;
+    double margin = 1.0;
+    margin = dv_min(margin, least_input - 1e-15);
+    margin = dv_min(margin, 1e+15 - greatest_input);
+    margin = dv_min(margin, 1e+60 - greatest_divisor);
+    margin = dv_min(margin, 1e+300 - greatest_value);
+    margin += 0.0*x16;
+    return margin;
+}
+
+static const dv_step dv_steps1_unavailability[] = {
+    {'/', 6, 0, 1}, {'/', 7, 2, 1}, {'/', 8, 6, 7}, {'*', 9, 6, 3}, {'+', 10, 9, 4}, {'/', 7, 7, 10},
+    {'*', 11, 3, 7}, {'+', 11, 11, 5}, {'*', 11, 11, 6}, {'/', 7, 9, 7}, {'*', 9, 11, 7}, {'+', 7, 7, 9},
+    {'*', 11, 8, 7}, {'+', 9, 9, 11}, {'*', 9, 9, 5}, {'*', 9, 6, 9}, {'*', 11, 5, 11}, {'+', 11, 9, 11},
+    {'*', 8, 8, 11}, {'*', 6, 6, 9}, {'+', 6, 8, 6}, {'+', 7, 7, 11}, {'+', 7, 7, 10}, {'+', 7, 6, 7},
+    {'/', 6, 6, 7}
+};
+static const double dv_numbers1_unavailability[] = {3.0, 1.0, 2.0};
+static const int dv_outputs1_unavailability[] = {6};
+static const dv_program dv_program1_unavailability = {
+    3, 3, 25, 1, 12, dv_numbers1_unavailability, dv_steps1_unavailability, dv_outputs1_unavailability
+};
+
+static void dv_for_unavailability(double lambda, double mu, double gamma_, double *out)
+{
+    if (!(dv_fast1_unavailability(lambda, gamma_, mu, out) > 0.0))
+        dv_run(&dv_program1_unavailability, (const dv_wide[]){
+            dv_scaled(lambda, 0), dv_scaled(gamma_, 0), dv_scaled(mu, 0)
+        }, out);
+}
+
+/* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
+DV_INLINE double dv_fast1_MTSF(double mu, double lambda, double gamma_, double *out)
+{
+    double least_input = mu;
+    double greatest_input = mu;
+    least_input = dv_min(least_input, lambda);
+    greatest_input = dv_max(greatest_input, lambda);
+    least_input = dv_min(least_input, gamma_);
+    greatest_input = dv_max(greatest_input, gamma_);
+    const double x0 = 1.0/lambda;
+    const double x1 = gamma_*x0;
+    const double x2 = 1.0 + x1;
+    const double x3 = x2 + 2.0;
+    const double x4 = x0*mu;
+    const double x5 = 1.0 + x4;
+    const double x6 = x5*x3;
+    const double x7 = x2*x6;
+    double greatest_divisor = x7;
+    const double x8 = 1.0/x7;
+    const double x9 = x8*x2;
+    const double x10 = x9*x5*x4;
+    const double x11 = x9*x3;
+    const double x12 = x8*x6*2.0;
+    const double x13 = x12*x1*x11;
+    const double x14 = 2.0*x11;
+    const double x15 = x12 + x13;
+    const double x16 = x1 + x15;
+    greatest_divisor = dv_max(greatest_divisor, x16);
+    const double x17 = (x4*x14 + x10*3.0)/x16;
+    const double x18 = x15*x17 + x14;
+    greatest_divisor = dv_max(greatest_divisor, x18);
+    const double x19 = 1.0/x18;
+    const double x20 = (1.0 + x10*0.3333333333333333*x1 + x14 + x10 + x17 + x17*x13)*x19;
+    const double x21 = x0*(x20 + 0.3333333333333333 + x17*x19*x12);
+    double greatest_value = x21;
+    out[0] = x21;
+    double margin = 1.0;
+    margin = dv_min(margin, least_input - 1e-15);
+    margin = dv_min(margin, 1e+15 - greatest_input);
+    margin = dv_min(margin, 1e+60 - greatest_divisor);
+    margin = dv_min(margin, 1e+300 - greatest_value);
+    margin += 0.0*x21;
+    return margin;
+}
+
+static const dv_step dv_steps1_MTSF[] = {
+    {'/', 7, 3, 1}, {'*', 8, 2, 7}, {'+', 9, 3, 8}, {'/', 10, 4, 9}, {'*', 11, 7, 0}, {'+', 12, 3, 11},
+    {'/', 13, 4, 12}, {'*', 14, 11, 13}, {'+', 9, 9, 4}, {'/', 9, 11, 9}, {'*', 11, 9, 5},
+    {'+', 11, 14, 11}, {'*', 14, 10, 8}, {'/', 12, 14, 12}, {'+', 14, 10, 12}, {'+', 15, 8, 14},
+    {'/', 11, 11, 15}, {'*', 14, 14, 11}, {'+', 14, 14, 13}, {'/', 14, 3, 14}, {'*', 15, 11, 14},
+    {'*', 10, 10, 15}, {'*', 15, 9, 6}, {'*', 8, 15, 8}, {'+', 8, 3, 8}, {'+', 8, 13, 8}, {'+', 8, 8, 9},
+    {'+', 8, 11, 8}, {'*', 9, 11, 12}, {'+', 8, 8, 9}, {'*', 8, 8, 14}, {'+', 8, 8, 6}, {'+', 8, 10, 8},
+    {'*', 7, 7, 8}
+};
+static const double dv_numbers1_MTSF[] = {1.0, 2.0, 3.0, 0.3333333333333333};
+static const int dv_outputs1_MTSF[] = {7};
+static const dv_program dv_program1_MTSF = {
+    3, 4, 34, 1, 16, dv_numbers1_MTSF, dv_steps1_MTSF, dv_outputs1_MTSF
+};
+
+static void dv_for_MTSF(double lambda, double mu, double gamma_, double *out)
+{
+    if (!(dv_fast1_MTSF(mu, lambda, gamma_, out) > 0.0))
+        dv_run(&dv_program1_MTSF, (const dv_wide[]){
+            dv_scaled(mu, 0), dv_scaled(lambda, 0), dv_scaled(gamma_, 0)
+        }, out);
+}
+
+/* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
+DV_INLINE double dv_fast1_mean_up_time(double mu, double lambda, double gamma_, double *out)
+{
+    double least_input = mu;
+    double greatest_input = mu;
+    least_input = dv_min(least_input, lambda);
+    greatest_input = dv_max(greatest_input, lambda);
+    least_input = dv_min(least_input, gamma_);
+    greatest_input = dv_max(greatest_input, gamma_);
+    const double x0 = gamma_/lambda;
+    const double x1 = mu/lambda;
+    const double x2 = x1*3.0;
+    const double x3 = x2 + x0*5.0;
+    const double x4 = x1*x3;
+    const double x5 = x0*x0;
+    const double x6 = x0 + x1;
+    const double x7 = (1.0 + x6)*6.0 + x3;
+    const double x8 = (3.0*(x4 + x5*2.0) + x0*x6*x2 + x1*x1*x5)*x0 + (x3*x6 + x5 + x7)*6.0;
+    const double x9 = x8/(6.0*(x4 + x7 + (x0 + 6.0)*x5)*lambda);
+    out[0] = x9;
+    double margin = 1.0;
+    margin = dv_min(margin, least_input - 1e-15);
+    margin = dv_min(margin, 1e+15 - greatest_input);
+    margin += 0.0*x9;
+    return margin;
+}
+
+static const dv_step dv_steps1_mean_up_time[] = {
+    {'/', 8, 0, 1}, {'*', 9, 8, 3}, {'/', 10, 2, 1}, {'*', 11, 10, 4}, {'+', 11, 9, 11},
+    {'*', 12, 8, 11}, {'*', 13, 10, 10}, {'*', 14, 13, 5}, {'+', 14, 12, 14}, {'*', 14, 3, 14},
+    {'+', 15, 10, 8}, {'*', 16, 10, 15}, {'*', 9, 16, 9}, {'+', 9, 14, 9}, {'*', 8, 8, 8},
+    {'*', 8, 8, 13}, {'+', 8, 9, 8}, {'*', 8, 8, 10}, {'+', 9, 6, 15}, {'*', 9, 9, 7}, {'+', 9, 9, 11},
+    {'*', 11, 11, 15}, {'+', 11, 11, 13}, {'+', 11, 9, 11}, {'*', 11, 11, 7}, {'+', 8, 8, 11},
+    {'+', 9, 12, 9}, {'+', 10, 10, 7}, {'*', 10, 10, 13}, {'+', 9, 9, 10}, {'*', 9, 7, 9},
+    {'*', 9, 9, 1}, {'/', 8, 8, 9}
+};
+static const double dv_numbers1_mean_up_time[] = {3.0, 5.0, 2.0, 1.0, 6.0};
+static const int dv_outputs1_mean_up_time[] = {8};
+static const dv_program dv_program1_mean_up_time = {
+    3, 5, 33, 1, 17, dv_numbers1_mean_up_time, dv_steps1_mean_up_time, dv_outputs1_mean_up_time
+};
+
+static void dv_for_mean_up_time(double lambda, double mu, double gamma_, double *out)
+{
+    if (!(dv_fast1_mean_up_time(mu, lambda, gamma_, out) > 0.0))
+        dv_run(&dv_program1_mean_up_time, (const dv_wide[]){
+            dv_scaled(mu, 0), dv_scaled(lambda, 0), dv_scaled(gamma_, 0)
+        }, out);
+}
+
+/* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
+DV_INLINE double dv_fast1_mean_down_time(double mu, double gamma_, double lambda, double *out)
+{
+    double least_input = mu;
+    double greatest_input = mu;
+    least_input = dv_min(least_input, gamma_);
+    greatest_input = dv_max(greatest_input, gamma_);
+    least_input = dv_min(least_input, lambda);
+    greatest_input = dv_max(greatest_input, lambda);
+    const double x0 = mu/gamma_;
+    const double x1 = x0*3.0;
+    const double x2 = x0*(x1 + 5.0) + 6.0;
+    const double x3 = 3.0*x1 + 11.0;
+    const double x4 = lambda/gamma_;
+    const double x5 = 6.0*x4;
+    const double x6 = (6.0 + (x0*(3.0 + x3) + 11.0 + x5*(x0 + 1.0))*x4 + x2*x0)*x4 + 1.0;
+    const double x7 = x6/(mu*(x4*(x4*(x3 + x5) + x2) + 1.0));
+    out[0] = x7;
+    double margin = 1.0;
+    margin = dv_min(margin, least_input - 1e-15);
+    margin = dv_min(margin, 1e+15 - greatest_input);
+    margin += 0.0*x7;
+    return margin;
+}
+
+static const dv_step dv_steps1_mean_down_time[] = {
+    {'/', 8, 0, 1}, {'*', 9, 8, 4}, {'*', 10, 4, 9}, {'+', 10, 10, 5}, {'+', 11, 4, 10},
+    {'*', 11, 8, 11}, {'+', 11, 11, 5}, {'/', 12, 2, 1}, {'*', 13, 3, 12}, {'+', 14, 8, 6},
+    {'*', 14, 13, 14}, {'+', 11, 11, 14}, {'*', 11, 11, 12}, {'+', 11, 3, 11}, {'+', 9, 9, 7},
+    {'*', 9, 8, 9}, {'+', 9, 9, 3}, {'*', 8, 9, 8}, {'+', 8, 11, 8}, {'*', 8, 8, 12}, {'+', 8, 8, 6},
+    {'+', 10, 10, 13}, {'*', 10, 12, 10}, {'+', 9, 10, 9}, {'*', 9, 12, 9}, {'+', 9, 9, 6},
+    {'*', 9, 0, 9}, {'/', 8, 8, 9}
+};
+static const double dv_numbers1_mean_down_time[] = {6.0, 3.0, 11.0, 1.0, 5.0};
+static const int dv_outputs1_mean_down_time[] = {8};
+static const dv_program dv_program1_mean_down_time = {
+    3, 5, 28, 1, 15, dv_numbers1_mean_down_time, dv_steps1_mean_down_time, dv_outputs1_mean_down_time
+};
+
+static void dv_for_mean_down_time(double lambda, double mu, double gamma_, double *out)
+{
+    if (!(dv_fast1_mean_down_time(mu, gamma_, lambda, out) > 0.0))
+        dv_run(&dv_program1_mean_down_time, (const dv_wide[]){
+            dv_scaled(mu, 0), dv_scaled(gamma_, 0), dv_scaled(lambda, 0)
+        }, out);
+}
+
+/* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
+DV_INLINE double dv_fast1_failure_frequency(double lambda, double gamma_, double mu, double *out)
+{
+    double least_input = lambda;
+    double greatest_input = lambda;
+    least_input = dv_min(least_input, gamma_);
+    greatest_input = dv_max(greatest_input, gamma_);
+    least_input = dv_min(least_input, mu);
+    greatest_input = dv_max(greatest_input, mu);
+    const double x0 = lambda/gamma_;
+    const double x1 = x0*3.0;
+    const double x2 = 1.0 + x1;
+    const double x3 = mu/gamma_;
+    const double x4 = x3*x2;
+    double greatest_divisor = x4;
+    const double x5 = 1.0/x4;
+    const double x6 = x5*x3*x3;
+    greatest_divisor = dv_max(greatest_divisor, x6);
+    const double x7 = x1/x6;
+    const double x8 = x5*x2*x0;
+    const double x9 = x0*x7*(3.0*x6 + 2.0);
+    const double x10 = x7 + x9;
+    const double x11 = (x8 + x8)*x10;
+    const double x12 = (x11 + x9*2.0)*x0;
+    const double x13 = x12 + x11;
+    const double x14 = x10 + (x8 + 1.0)*x13 + 1.0 + x0*(3.0 + x12);
+    greatest_divisor = dv_max(greatest_divisor, x14);
+    const double x15 = lambda/x14*x13;
+    double greatest_value = x15;
     out[0] = x15;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
@@ -398,241 +634,24 @@ DV_INLINE double dv_fast1_unavailability(double lambda, double mu, double gamma_
     return margin;
 }
 
-static const dv_step dv_steps1_unavailability[] = {
-    {'/', 6, 0, 1}, {'*', 7, 6, 3}, {'*', 8, 4, 0}, {'+', 9, 8, 2}, {'/', 9, 1, 9}, {'*', 10, 2, 9},
-    {'/', 8, 8, 10}, {'/', 10, 9, 10}, {'*', 10, 0, 10}, {'*', 11, 4, 9}, {'+', 11, 3, 11},
-    {'*', 11, 8, 11}, {'*', 11, 10, 11}, {'+', 12, 8, 11}, {'*', 7, 7, 12}, {'+', 11, 11, 11},
-    {'+', 11, 7, 11}, {'*', 11, 11, 10}, {'+', 7, 7, 11}, {'*', 6, 6, 7}, {'*', 10, 11, 10},
-    {'+', 6, 6, 10}, {'*', 8, 8, 9}, {'+', 7, 5, 7}, {'+', 7, 7, 12}, {'+', 7, 8, 7}, {'+', 7, 6, 7},
-    {'/', 6, 6, 7}
-};
-static const double dv_numbers1_unavailability[] = {2.0, 3.0, 1.0};
-static const int dv_outputs1_unavailability[] = {6};
-static const dv_program dv_program1_unavailability = {
-    3, 3, 28, 1, 13, dv_numbers1_unavailability, dv_steps1_unavailability, dv_outputs1_unavailability
-};
-
-static void dv_for_unavailability(double lambda, double mu, double gamma_, double *out)
-{
-    if (!(dv_fast1_unavailability(lambda, mu, gamma_, out) > 0.0))
-        dv_run(&dv_program1_unavailability, (const dv_wide[]){
-            dv_scaled(lambda, 0), dv_scaled(mu, 0), dv_scaled(gamma_, 0)
-        }, out);
-}
-
-/* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
-DV_INLINE double dv_fast1_MTSF(double gamma_, double mu, double lambda, double *out)
-{
-    double least_input = gamma_;
-    double greatest_input = gamma_;
-    least_input = dv_min(least_input, mu);
-    greatest_input = dv_max(greatest_input, mu);
-    least_input = dv_min(least_input, lambda);
-    greatest_input = dv_max(greatest_input, lambda);
-    const double x0 = mu*mu;
-    const double x1 = lambda*(121.0*gamma_ + 123.0*mu + 66.0*lambda);
-    const double x2 = 11.0*gamma_;
-    const double x3 = lambda*(x1 + 3.0*(gamma_*(22.0*gamma_ + 33.0*mu) + 13.0*x0));
-    const double x4 = gamma_*gamma_;
-    const double x5 = lambda*(x3 + gamma_*(gamma_*(x2 + 24.0*mu) + 14.0*x0)) + 4.0*mu*x4*(gamma_ + mu);
-    const double x6 = x4*gamma_;
-    const double x7 = lambda*(gamma_*(6.0*gamma_ + 5.0*mu) + 3.0*x0 + lambda*(x2 + 9.0*mu + 6.0*lambda));
-    const double x8 = (lambda*x5 + x0*x6)/(lambda*lambda*lambda*6.0*(x6 + x7));
-    out[0] = x8;
-    double margin = 1.0;
-    margin = dv_min(margin, least_input - 1e-15);
-    margin = dv_min(margin, 1e+15 - greatest_input);
-    margin += 0.0*x8;
-    return margin;
-}
-
-static const dv_step dv_steps1_MTSF[] = {
-    {'*', 17, 3, 0}, {'*', 18, 4, 1}, {'+', 17, 17, 18}, {'*', 18, 5, 2}, {'+', 17, 17, 18},
-    {'*', 17, 2, 17}, {'*', 18, 6, 0}, {'*', 19, 7, 1}, {'+', 18, 18, 19}, {'*', 18, 0, 18},
-    {'*', 19, 1, 1}, {'*', 20, 8, 19}, {'+', 18, 18, 20}, {'*', 18, 9, 18}, {'+', 17, 17, 18},
-    {'*', 17, 2, 17}, {'*', 18, 10, 0}, {'*', 20, 11, 1}, {'+', 20, 18, 20}, {'*', 20, 0, 20},
-    {'*', 21, 12, 19}, {'+', 20, 20, 21}, {'*', 20, 0, 20}, {'+', 17, 17, 20}, {'*', 17, 2, 17},
-    {'*', 20, 0, 0}, {'+', 21, 0, 1}, {'*', 22, 13, 1}, {'*', 22, 22, 20}, {'*', 21, 22, 21},
-    {'+', 17, 17, 21}, {'*', 17, 2, 17}, {'*', 20, 20, 0}, {'*', 21, 19, 20}, {'+', 17, 17, 21},
-    {'*', 21, 2, 2}, {'*', 21, 21, 2}, {'*', 22, 14, 0}, {'*', 23, 15, 1}, {'+', 22, 22, 23},
-    {'*', 22, 0, 22}, {'*', 19, 9, 19}, {'+', 19, 22, 19}, {'*', 22, 16, 1}, {'+', 18, 18, 22},
-    {'*', 22, 14, 2}, {'+', 18, 18, 22}, {'*', 18, 2, 18}, {'+', 18, 19, 18}, {'*', 18, 2, 18},
-    {'+', 18, 20, 18}, {'*', 19, 14, 21}, {'*', 18, 19, 18}, {'/', 17, 17, 18}
-};
-static const double dv_numbers1_MTSF[] = {121.0, 123.0, 66.0, 22.0, 33.0, 13.0, 3.0, 11.0, 24.0, 14.0, 4.0, 6.0, 5.0, 9.0};
-static const int dv_outputs1_MTSF[] = {17};
-static const dv_program dv_program1_MTSF = {
-    3, 14, 54, 1, 24, dv_numbers1_MTSF, dv_steps1_MTSF, dv_outputs1_MTSF
-};
-
-static void dv_for_MTSF(double lambda, double mu, double gamma_, double *out)
-{
-    if (!(dv_fast1_MTSF(gamma_, mu, lambda, out) > 0.0))
-        dv_run(&dv_program1_MTSF, (const dv_wide[]){
-            dv_scaled(gamma_, 0), dv_scaled(mu, 0), dv_scaled(lambda, 0)
-        }, out);
-}
-
-/* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
-DV_INLINE double dv_fast1_mean_up_time(double lambda, double gamma_, double mu, double *out)
-{
-    double least_input = lambda;
-    double greatest_input = lambda;
-    least_input = dv_min(least_input, gamma_);
-    greatest_input = dv_max(greatest_input, gamma_);
-    least_input = dv_min(least_input, mu);
-    greatest_input = dv_max(greatest_input, mu);
-    const double x0 = gamma_*gamma_;
-    const double x1 = gamma_*x0;
-    const double x2 = mu + gamma_;
-    const double x3 = mu*3.0;
-    const double x4 = gamma_ + gamma_;
-    const double x5 = (x4 + x3)*x2;
-    const double x6 = 3.0*gamma_;
-    const double x7 = 6.0*lambda;
-    const double x8 = x4*x4 + x5 + (9.0*x2 + x4 + x7)*lambda;
-    const double x9 = mu*mu*x1 + lambda*(x3*x0*x2 + lambda*(x5*x6 + (x8 + mu*x6)*x7));
-    const double x10 = x9/(lambda*lambda*(lambda*x8 + x1)*x7);
-    out[0] = x10;
-    double margin = 1.0;
-    margin = dv_min(margin, least_input - 1e-15);
-    margin = dv_min(margin, 1e+15 - greatest_input);
-    margin += 0.0*x10;
-    return margin;
-}
-
-static const dv_step dv_steps1_mean_up_time[] = {
-    {'*', 6, 2, 2}, {'*', 7, 1, 1}, {'*', 8, 1, 7}, {'*', 6, 6, 8}, {'+', 9, 2, 1}, {'*', 10, 2, 3},
-    {'*', 7, 10, 7}, {'*', 7, 9, 7}, {'+', 11, 1, 1}, {'+', 10, 11, 10}, {'*', 10, 10, 9},
-    {'*', 12, 3, 1}, {'*', 13, 10, 12}, {'*', 14, 11, 11}, {'+', 10, 14, 10}, {'*', 9, 4, 9},
-    {'+', 9, 9, 11}, {'*', 11, 5, 0}, {'+', 9, 9, 11}, {'*', 9, 9, 0}, {'+', 9, 10, 9}, {'*', 10, 2, 12},
-    {'+', 10, 9, 10}, {'*', 10, 10, 11}, {'+', 10, 13, 10}, {'*', 10, 0, 10}, {'+', 7, 7, 10},
-    {'*', 7, 0, 7}, {'+', 6, 6, 7}, {'*', 7, 0, 0}, {'*', 9, 0, 9}, {'+', 8, 9, 8}, {'*', 7, 7, 8},
-    {'*', 7, 7, 11}, {'/', 6, 6, 7}
-};
-static const double dv_numbers1_mean_up_time[] = {3.0, 9.0, 6.0};
-static const int dv_outputs1_mean_up_time[] = {6};
-static const dv_program dv_program1_mean_up_time = {
-    3, 3, 35, 1, 15, dv_numbers1_mean_up_time, dv_steps1_mean_up_time, dv_outputs1_mean_up_time
-};
-
-static void dv_for_mean_up_time(double lambda, double mu, double gamma_, double *out)
-{
-    if (!(dv_fast1_mean_up_time(lambda, gamma_, mu, out) > 0.0))
-        dv_run(&dv_program1_mean_up_time, (const dv_wide[]){
-            dv_scaled(lambda, 0), dv_scaled(gamma_, 0), dv_scaled(mu, 0)
-        }, out);
-}
-
-/* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
-DV_INLINE double dv_fast1_mean_down_time(double gamma_, double mu, double lambda, double *out)
-{
-    double least_input = gamma_;
-    double greatest_input = gamma_;
-    least_input = dv_min(least_input, mu);
-    greatest_input = dv_max(greatest_input, mu);
-    least_input = dv_min(least_input, lambda);
-    greatest_input = dv_max(greatest_input, lambda);
-    const double x0 = gamma_*gamma_*gamma_;
-    const double x1 = 5.0*mu;
-    const double x2 = mu*9.0 + gamma_*11.0;
-    const double x3 = mu*mu*3.0;
-    const double x4 = gamma_*6.0 + x1;
-    const double x5 = mu + x4;
-    const double x6 = (gamma_*(x1 + x2) + 3.0*x3 + x5*lambda)*lambda + x3*mu + gamma_*(gamma_*x5 + mu*x1);
-    const double x7 = gamma_*mu*(lambda*(gamma_*x4 + lambda*(lambda*6.0 + x2) + x3) + x0);
-    const double x8 = (x0*gamma_ + lambda*x6)/x7;
-    out[0] = x8;
-    double margin = 1.0;
-    margin = dv_min(margin, least_input - 1e-15);
-    margin = dv_min(margin, 1e+15 - greatest_input);
-    margin += 0.0*x8;
-    return margin;
-}
-
-static const dv_step dv_steps1_mean_down_time[] = {
-    {'*', 8, 0, 0}, {'*', 8, 0, 8}, {'*', 9, 8, 0}, {'*', 10, 3, 1}, {'*', 11, 1, 4}, {'*', 12, 0, 5},
-    {'+', 11, 11, 12}, {'+', 12, 10, 11}, {'*', 12, 0, 12}, {'*', 13, 1, 1}, {'*', 13, 13, 6},
-    {'*', 14, 6, 13}, {'+', 12, 12, 14}, {'*', 14, 0, 7}, {'+', 14, 14, 10}, {'+', 15, 1, 14},
-    {'*', 16, 15, 2}, {'+', 12, 12, 16}, {'*', 12, 12, 2}, {'*', 16, 13, 1}, {'+', 12, 12, 16},
-    {'*', 15, 0, 15}, {'*', 10, 1, 10}, {'+', 10, 15, 10}, {'*', 10, 0, 10}, {'+', 10, 12, 10},
-    {'*', 10, 2, 10}, {'+', 9, 9, 10}, {'*', 10, 0, 1}, {'*', 12, 0, 14}, {'*', 14, 2, 7},
-    {'+', 11, 14, 11}, {'*', 11, 2, 11}, {'+', 11, 12, 11}, {'+', 11, 13, 11}, {'*', 11, 2, 11},
-    {'+', 8, 11, 8}, {'*', 8, 10, 8}, {'/', 8, 9, 8}
-};
-static const double dv_numbers1_mean_down_time[] = {5.0, 9.0, 11.0, 3.0, 6.0};
-static const int dv_outputs1_mean_down_time[] = {8};
-static const dv_program dv_program1_mean_down_time = {
-    3, 5, 39, 1, 17, dv_numbers1_mean_down_time, dv_steps1_mean_down_time, dv_outputs1_mean_down_time
-};
-
-static void dv_for_mean_down_time(double lambda, double mu, double gamma_, double *out)
-{
-    if (!(dv_fast1_mean_down_time(gamma_, mu, lambda, out) > 0.0))
-        dv_run(&dv_program1_mean_down_time, (const dv_wide[]){
-            dv_scaled(gamma_, 0), dv_scaled(mu, 0), dv_scaled(lambda, 0)
-        }, out);
-}
-
-/* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
-DV_INLINE double dv_fast1_failure_frequency(double lambda, double mu, double gamma_, double *out)
-{
-    double least_input = lambda;
-    double greatest_input = lambda;
-    least_input = dv_min(least_input, mu);
-    greatest_input = dv_max(greatest_input, mu);
-    least_input = dv_min(least_input, gamma_);
-    greatest_input = dv_max(greatest_input, gamma_);
-    const double x0 = lambda*3.0;
-    const double x1 = x0 + gamma_;
-    const double x2 = gamma_*x1;
-    const double x3 = 1.0/(mu*x2);
-    const double x4 = x3*x2;
-    const double x5 = lambda*x4;
-    const double x6 = x3*mu;
-    const double x7 = x6*x1*1.0;
-    const double x8 = x7*x0;
-    const double x9 = x1*x4*x8;
-    const double x10 = lambda*x7;
-    const double x11 = (x6*gamma_*mu*3.0 + 2.0)*x10*x9;
-    const double x12 = x9 + x11;
-    const double x13 = x12*2.0*x5;
-    const double x14 = (x11 + x11)*x10 + x10*x13;
-    double least_factor = x14;
-    const double x15 = x13 + x14;
-    const double x16 = 1.0 + x12 + x8 + x15 + x14*x10 + x5*x15;
-    double greatest_value = x16;
-    const double x17 = lambda*x15/x16;
-    greatest_value = dv_max(greatest_value, x17);
-    out[0] = x17;
-    double margin = 1.0;
-    margin = dv_min(margin, least_input - 1e-15);
-    margin = dv_min(margin, 1e+15 - greatest_input);
-    margin = dv_min(margin, least_factor - 1e-200);
-    margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x17;
-    return margin;
-}
-
 static const dv_step dv_steps1_failure_frequency[] = {
-    {'/', 6, 0, 1}, {'/', 7, 3, 2}, {'*', 8, 0, 4}, {'*', 9, 7, 8}, {'+', 8, 8, 2}, {'/', 10, 8, 1},
-    {'*', 10, 9, 10}, {'/', 8, 1, 8}, {'*', 8, 8, 4}, {'+', 8, 8, 5}, {'*', 7, 0, 7}, {'*', 8, 8, 7},
-    {'*', 8, 8, 10}, {'+', 10, 10, 8}, {'*', 11, 10, 5}, {'*', 11, 6, 11}, {'+', 8, 8, 8},
-    {'*', 8, 8, 7}, {'*', 12, 7, 11}, {'+', 8, 8, 12}, {'+', 11, 11, 8}, {'*', 12, 0, 11},
-    {'*', 7, 8, 7}, {'+', 8, 3, 10}, {'+', 8, 8, 9}, {'+', 8, 11, 8}, {'+', 7, 7, 8}, {'*', 6, 6, 11},
-    {'+', 6, 7, 6}, {'/', 6, 12, 6}
+    {'/', 6, 0, 1}, {'/', 7, 2, 1}, {'/', 8, 6, 7}, {'+', 9, 8, 8}, {'*', 10, 6, 3}, {'+', 11, 4, 10},
+    {'/', 7, 7, 11}, {'/', 10, 10, 7}, {'*', 11, 6, 10}, {'*', 7, 3, 7}, {'+', 7, 7, 5}, {'*', 7, 11, 7},
+    {'+', 10, 10, 7}, {'*', 9, 9, 10}, {'*', 7, 7, 5}, {'+', 7, 9, 7}, {'*', 7, 7, 6}, {'+', 11, 3, 7},
+    {'*', 6, 6, 11}, {'+', 8, 8, 4}, {'+', 7, 7, 9}, {'*', 8, 8, 7}, {'+', 8, 10, 8}, {'+', 8, 8, 4},
+    {'+', 6, 6, 8}, {'/', 6, 0, 6}, {'*', 6, 6, 7}
 };
-static const double dv_numbers1_failure_frequency[] = {1.0, 3.0, 2.0};
+static const double dv_numbers1_failure_frequency[] = {3.0, 1.0, 2.0};
 static const int dv_outputs1_failure_frequency[] = {6};
 static const dv_program dv_program1_failure_frequency = {
-    3, 3, 30, 1, 13, dv_numbers1_failure_frequency, dv_steps1_failure_frequency, dv_outputs1_failure_frequency
+    3, 3, 27, 1, 12, dv_numbers1_failure_frequency, dv_steps1_failure_frequency, dv_outputs1_failure_frequency
 };
 
 static void dv_for_failure_frequency(double lambda, double mu, double gamma_, double *out)
 {
-    if (!(dv_fast1_failure_frequency(lambda, mu, gamma_, out) > 0.0))
+    if (!(dv_fast1_failure_frequency(lambda, gamma_, mu, out) > 0.0))
         dv_run(&dv_program1_failure_frequency, (const dv_wide[]){
-            dv_scaled(lambda, 0), dv_scaled(mu, 0), dv_scaled(gamma_, 0)
+            dv_scaled(lambda, 0), dv_scaled(gamma_, 0), dv_scaled(mu, 0)
         }, out);
 }
 
@@ -663,33 +682,39 @@ double preparation_time_availability(double lambda, double mu, double gamma_)
     return results[0];
 }
 
+DV_INLINE void dv_pass0(
+    const double *lambda, const double *mu, const double *gamma_, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_availability(lambda[j], gamma_[j], mu[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop0(size_t n, const double *lambda, const double *mu, const double *gamma_, double *out)
 {
+    const int dv_in_place = out == lambda || out == gamma_ || out == mu;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_availability(
-                    lambda[i + dv_at + j], mu[i + dv_at + j], gamma_[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass0(lambda + i + j, mu + i + j, gamma_ + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = preparation_time_availability(lambda[i + j], mu[i + j], gamma_[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -709,33 +734,39 @@ double preparation_time_unavailability(double lambda, double mu, double gamma_)
     return results[0];
 }
 
+DV_INLINE void dv_pass1(
+    const double *lambda, const double *mu, const double *gamma_, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_unavailability(lambda[j], gamma_[j], mu[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop1(size_t n, const double *lambda, const double *mu, const double *gamma_, double *out)
 {
+    const int dv_in_place = out == lambda || out == gamma_ || out == mu;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_unavailability(
-                    lambda[i + dv_at + j], mu[i + dv_at + j], gamma_[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass1(lambda + i + j, mu + i + j, gamma_ + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = preparation_time_unavailability(lambda[i + j], mu[i + j], gamma_[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -755,31 +786,39 @@ double preparation_time_MTSF(double lambda, double mu, double gamma_)
     return results[0];
 }
 
+DV_INLINE void dv_pass2(
+    const double *lambda, const double *mu, const double *gamma_, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_MTSF(mu[j], lambda[j], gamma_[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop2(size_t n, const double *lambda, const double *mu, const double *gamma_, double *out)
 {
+    const int dv_in_place = out == mu || out == lambda || out == gamma_;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_MTSF(gamma_[i + dv_at + j], mu[i + dv_at + j], lambda[i + dv_at + j], results);
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass2(lambda + i + j, mu + i + j, gamma_ + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = preparation_time_MTSF(lambda[i + j], mu[i + j], gamma_[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -799,33 +838,39 @@ double preparation_time_mean_up_time(double lambda, double mu, double gamma_)
     return results[0];
 }
 
+DV_INLINE void dv_pass3(
+    const double *lambda, const double *mu, const double *gamma_, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_mean_up_time(mu[j], lambda[j], gamma_[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop3(size_t n, const double *lambda, const double *mu, const double *gamma_, double *out)
 {
+    const int dv_in_place = out == mu || out == lambda || out == gamma_;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_mean_up_time(
-                    lambda[i + dv_at + j], gamma_[i + dv_at + j], mu[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass3(lambda + i + j, mu + i + j, gamma_ + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = preparation_time_mean_up_time(lambda[i + j], mu[i + j], gamma_[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -845,33 +890,39 @@ double preparation_time_mean_down_time(double lambda, double mu, double gamma_)
     return results[0];
 }
 
+DV_INLINE void dv_pass4(
+    const double *lambda, const double *mu, const double *gamma_, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_mean_down_time(mu[j], gamma_[j], lambda[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop4(size_t n, const double *lambda, const double *mu, const double *gamma_, double *out)
 {
+    const int dv_in_place = out == mu || out == gamma_ || out == lambda;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_mean_down_time(
-                    gamma_[i + dv_at + j], mu[i + dv_at + j], lambda[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass4(lambda + i + j, mu + i + j, gamma_ + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = preparation_time_mean_down_time(lambda[i + j], mu[i + j], gamma_[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -891,33 +942,39 @@ double preparation_time_failure_frequency(double lambda, double mu, double gamma
     return results[0];
 }
 
+DV_INLINE void dv_pass5(
+    const double *lambda, const double *mu, const double *gamma_, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_failure_frequency(lambda[j], gamma_[j], mu[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop5(size_t n, const double *lambda, const double *mu, const double *gamma_, double *out)
 {
+    const int dv_in_place = out == lambda || out == gamma_ || out == mu;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_failure_frequency(
-                    lambda[i + dv_at + j], mu[i + dv_at + j], gamma_[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass5(lambda + i + j, mu + i + j, gamma_ + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = preparation_time_failure_frequency(lambda[i + j], mu[i + j], gamma_[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)

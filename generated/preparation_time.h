@@ -23,37 +23,37 @@
 extern "C" {
 #endif
 
-/* fraction(up): 26 operations by state elimination. */
+/* fraction(up): 25 operations by state elimination. */
 double preparation_time_availability(double lambda, double mu, double gamma_);
 void preparation_time_availability_batch(
     size_t n, const double *lambda, const double *mu, const double *gamma_, double *out
 );
 
-/* fraction(not up): 28 operations by state elimination. */
+/* fraction(not up): 25 operations by state elimination. */
 double preparation_time_unavailability(double lambda, double mu, double gamma_);
 void preparation_time_unavailability_batch(
     size_t n, const double *lambda, const double *mu, const double *gamma_, double *out
 );
 
-/* mean_time_to(not up): 54 operations by Horner's rule. */
+/* mean_time_to(not up): 34 operations by state elimination. */
 double preparation_time_MTSF(double lambda, double mu, double gamma_);
 void preparation_time_MTSF_batch(
     size_t n, const double *lambda, const double *mu, const double *gamma_, double *out
 );
 
-/* fraction(up)/frequency(up -> not up): 35 operations by Horner's rule. */
+/* fraction(up)/frequency(up -> not up): 33 operations by Horner's rule. */
 double preparation_time_mean_up_time(double lambda, double mu, double gamma_);
 void preparation_time_mean_up_time_batch(
     size_t n, const double *lambda, const double *mu, const double *gamma_, double *out
 );
 
-/* fraction(not up)/frequency(up -> not up): 39 operations by Horner's rule. */
+/* fraction(not up)/frequency(up -> not up): 28 operations by Horner's rule. */
 double preparation_time_mean_down_time(double lambda, double mu, double gamma_);
 void preparation_time_mean_down_time_batch(
     size_t n, const double *lambda, const double *mu, const double *gamma_, double *out
 );
 
-/* frequency(up -> not up): 30 operations by state elimination. */
+/* frequency(up -> not up): 27 operations by state elimination. */
 double preparation_time_failure_frequency(double lambda, double mu, double gamma_);
 void preparation_time_failure_frequency_batch(
     size_t n, const double *lambda, const double *mu, const double *gamma_, double *out

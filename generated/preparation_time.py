@@ -27,152 +27,156 @@ __all__ = [
 
 
 def availability(lambda_, mu, gamma):
-    """fraction(up): 26 operations by state elimination."""
-    if (
-        lambda_.__class__ is _float and mu.__class__ is _float and gamma.__class__ is _float
-        and lambda_ > 1e-15 and lambda_ < 1e+15 and mu > 1e-15 and mu < 1e+15
-        and gamma > 1e-15 and gamma < 1e+15
-    ):
-        try:
-            x0 = lambda_/gamma
-            x1 = 2.0*x0
-            x2 = x0 + x1
-            x3 = x2*gamma
-            x4 = mu/(x3 + gamma)
-            x3 = x3/(x4*gamma)
-            x4 = x3*(x4*x2 + x1)
-            x3 = x3 + x4
-            x5 = lambda_/mu
-            x6 = x3*x5
-            x1 = (x4 + x6)*x1
-            x4 = x6*2.0 + x1
-            x2 = 1.0 + x3 + x2 + x4
-            return x2/(x5*x4 + x1*x0 + x2)
-        except _ZeroDivisionError:
-            pass
+    """fraction(up): 25 operations by state elimination."""
+    if not (lambda_.__class__ is _float and gamma.__class__ is _float and mu.__class__ is _float):
+        return _run(_for_availability, lambda_, mu, gamma)[0]
+    try:
+        x0 = lambda_/gamma
+        x1 = mu/gamma
+        x2 = 3.0*x0
+        x3 = x2 + 1.0
+        x4 = x1/x3
+        x2 = x2/x4
+        x4 = x0*(2.0 + x4*3.0)*x2
+        x2 = x4 + x2
+        x5 = x0/x1
+        x6 = (x2 + x2)*x5
+        x4 = x0*(x4 + x6 + x4)
+        x6 = x4 + x6
+        x2 = x6 + x3 + x2
+        if x0 > 1e-15 and x0 < 1e+15 and x1 > 1e-15 and x1 < 1e+15:
+            return x2/(x5*x6 + x0*x4 + x2)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_availability, lambda_, mu, gamma)[0]
 
 
 def unavailability(lambda_, mu, gamma):
-    """fraction(not up): 28 operations by state elimination."""
-    if (
-        lambda_.__class__ is _float and mu.__class__ is _float and gamma.__class__ is _float
-        and lambda_ > 1e-15 and lambda_ < 1e+15 and mu > 1e-15 and mu < 1e+15
-        and gamma > 1e-15 and gamma < 1e+15
-    ):
-        try:
-            x0 = lambda_/mu
-            x1 = 3.0*lambda_
-            x2 = mu/(x1 + gamma)
-            x3 = gamma*x2
-            x1 = x1/x3
-            x3 = x2/x3*lambda_
-            x4 = x1*(2.0 + 3.0*x2)*x3
-            x5 = x1 + x4
-            x6 = x0*2.0*x5
-            x4 = (x4 + x4 + x6)*x3
-            x6 = x6 + x4
-            x0 = x0*x6 + x4*x3
-            x1 = 1.0 + x6 + x5 + x1*x2 + x0
-            x0 = x0/x1
-            if x1 < 1e+300 and x0 < 1e+300:
-                return x0
-        except _ZeroDivisionError:
-            pass
+    """fraction(not up): 25 operations by state elimination."""
+    if not (lambda_.__class__ is _float and gamma.__class__ is _float and mu.__class__ is _float):
+        return _run(_for_unavailability, lambda_, mu, gamma)[0]
+    try:
+        x0 = lambda_/gamma
+        x1 = mu/gamma
+        x2 = x0/x1
+        x3 = x0*3.0
+        x4 = x3 + 1.0
+        x5 = x1/x4
+        x3 = x3/x5
+        x5 = (3.0*x5 + 2.0)*x0*x3
+        x3 = x3 + x5
+        x6 = x2*x3
+        x5 = (x5 + x6)*2.0*x0
+        x6 = x5 + 2.0*x6
+        x2 = x2*x6 + x0*x5
+        if x0 > 1e-15 and x0 < 1e+15 and x1 > 1e-15 and x1 < 1e+15:
+            return x2/(x3 + x6 + x4 + x2)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_unavailability, lambda_, mu, gamma)[0]
 
 
 def MTSF(lambda_, mu, gamma):
-    """mean_time_to(not up): 54 operations by Horner's rule."""
-    if (
-        gamma.__class__ is _float and mu.__class__ is _float and lambda_.__class__ is _float
-        and gamma > 1e-15 and gamma < 1e+15 and mu > 1e-15 and mu < 1e+15
-        and lambda_ > 1e-15 and lambda_ < 1e+15
+    """mean_time_to(not up): 34 operations by state elimination."""
+    if not (
+        mu.__class__ is _float and lambda_.__class__ is _float and gamma.__class__ is _float
+        and mu > 1e-15 and mu < 1e+15 and lambda_ > 1e-15 and lambda_ < 1e+15
+        and gamma > 1e-15 and gamma < 1e+15
     ):
-        try:
-            x0 = mu*mu
-            x1 = lambda_*(121.0*gamma + 123.0*mu + 66.0*lambda_)
-            x2 = 11.0*gamma
-            x1 = lambda_*(x1 + 3.0*(gamma*(22.0*gamma + 33.0*mu) + 13.0*x0))
-            x3 = gamma*gamma
-            x1 = lambda_*(x1 + gamma*(gamma*(x2 + 24.0*mu) + 14.0*x0)) + 4.0*mu*x3*(gamma + mu)
-            x3 = x3*gamma
-            x2 = lambda_*(gamma*(6.0*gamma + 5.0*mu) + 3.0*x0 + lambda_*(x2 + 9.0*mu + 6.0*lambda_))
-            return (lambda_*x1 + x0*x3)/(lambda_*lambda_*lambda_*6.0*(x3 + x2))
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_MTSF, lambda_, mu, gamma)[0]
+    try:
+        x0 = 1.0/lambda_
+        x1 = gamma*x0
+        x2 = 1.0 + x1
+        x3 = 2.0/x2
+        x4 = x0*mu
+        x5 = 1.0 + x4
+        x6 = 2.0/x5
+        x2 = x4/(x2 + 2.0)
+        x5 = x3*x1/x5
+        x7 = x3 + x5
+        x4 = (x4*x6 + x2*3.0)/(x1 + x7)
+        x7 = x7*x4 + x6
+        x8 = 1.0/x7
+        x1 = (1.0 + x2*0.3333333333333333*x1 + x6 + x2 + x4 + x4*x5)*x8 + 0.3333333333333333
+        if x7 < 1e+60:
+            return x0*(x4*x8*x3 + x1)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_MTSF, lambda_, mu, gamma)[0]
 
 
 def mean_up_time(lambda_, mu, gamma):
-    """fraction(up)/frequency(up -> not up): 35 operations by Horner's rule."""
-    if (
-        lambda_.__class__ is _float and gamma.__class__ is _float and mu.__class__ is _float
-        and lambda_ > 1e-15 and lambda_ < 1e+15 and gamma > 1e-15 and gamma < 1e+15
-        and mu > 1e-15 and mu < 1e+15
+    """fraction(up)/frequency(up -> not up): 33 operations by Horner's rule."""
+    if not (
+        mu.__class__ is _float and lambda_.__class__ is _float and gamma.__class__ is _float
+        and mu > 1e-15 and mu < 1e+15 and lambda_ > 1e-15 and lambda_ < 1e+15
+        and gamma > 1e-15 and gamma < 1e+15
     ):
-        try:
-            x0 = gamma*gamma
-            x1 = gamma*x0
-            x2 = mu + gamma
-            x3 = mu*3.0
-            x4 = gamma + gamma
-            x5 = (x4 + x3)*x2
-            x6 = 3.0*gamma
-            x7 = 6.0*lambda_
-            x4 = x4*x4 + x5 + (9.0*x2 + x4 + x7)*lambda_
-            x0 = mu*mu*x1 + lambda_*(x3*x0*x2 + lambda_*(x5*x6 + (x4 + mu*x6)*x7))
-            return x0/(lambda_*lambda_*(lambda_*x4 + x1)*x7)
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_mean_up_time, lambda_, mu, gamma)[0]
+    try:
+        x0 = mu/lambda_
+        x1 = x0*3.0
+        x2 = gamma/lambda_
+        x3 = x1 + x2*5.0
+        x4 = x0*x3
+        x5 = x2*x2
+        x6 = x2 + x0
+        x7 = (1.0 + x6)*6.0 + x3
+        x0 = (3.0*(x4 + x5*2.0) + x2*x6*x1 + x0*x0*x5)*x2 + (x3*x6 + x5 + x7)*6.0
+        return x0/(6.0*(x4 + x7 + (x2 + 6.0)*x5)*lambda_)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_mean_up_time, lambda_, mu, gamma)[0]
 
 
 def mean_down_time(lambda_, mu, gamma):
-    """fraction(not up)/frequency(up -> not up): 39 operations by Horner's rule."""
-    if (
-        gamma.__class__ is _float and mu.__class__ is _float and lambda_.__class__ is _float
-        and gamma > 1e-15 and gamma < 1e+15 and mu > 1e-15 and mu < 1e+15
+    """fraction(not up)/frequency(up -> not up): 28 operations by Horner's rule."""
+    if not (
+        mu.__class__ is _float and gamma.__class__ is _float and lambda_.__class__ is _float
+        and mu > 1e-15 and mu < 1e+15 and gamma > 1e-15 and gamma < 1e+15
         and lambda_ > 1e-15 and lambda_ < 1e+15
     ):
-        try:
-            x0 = gamma*gamma*gamma
-            x1 = 5.0*mu
-            x2 = mu*9.0 + gamma*11.0
-            x3 = mu*mu*3.0
-            x4 = gamma*6.0 + x1
-            x5 = mu + x4
-            x1 = (gamma*(x1 + x2) + 3.0*x3 + x5*lambda_)*lambda_ + x3*mu + gamma*(gamma*x5 + mu*x1)
-            x2 = gamma*mu*(lambda_*(gamma*x4 + lambda_*(lambda_*6.0 + x2) + x3) + x0)
-            return (x0*gamma + lambda_*x1)/x2
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_mean_down_time, lambda_, mu, gamma)[0]
+    try:
+        x0 = mu/gamma
+        x1 = x0*3.0
+        x2 = 3.0*x1 + 11.0
+        x3 = lambda_/gamma
+        x4 = 6.0*x3
+        x1 = x0*(x1 + 5.0) + 6.0
+        x0 = (6.0 + (x0*(3.0 + x2) + 11.0 + x4*(x0 + 1.0))*x3 + x1*x0)*x3 + 1.0
+        return x0/(mu*(x3*(x3*(x2 + x4) + x1) + 1.0))
+    except _ZeroDivisionError:
+        pass
     return _run(_for_mean_down_time, lambda_, mu, gamma)[0]
 
 
 def failure_frequency(lambda_, mu, gamma):
-    """frequency(up -> not up): 30 operations by state elimination."""
-    if (
-        lambda_.__class__ is _float and mu.__class__ is _float and gamma.__class__ is _float
-        and lambda_ > 1e-15 and lambda_ < 1e+15 and mu > 1e-15 and mu < 1e+15
-        and gamma > 1e-15 and gamma < 1e+15
+    """frequency(up -> not up): 27 operations by state elimination."""
+    if not (
+        lambda_.__class__ is _float and gamma.__class__ is _float and mu.__class__ is _float
+        and lambda_ > 1e-15 and lambda_ < 1e+15 and gamma > 1e-15 and gamma < 1e+15
+        and mu > 1e-15 and mu < 1e+15
     ):
-        try:
-            x0 = lambda_/mu
-            x1 = 1.0/gamma
-            x2 = lambda_*3.0
-            x3 = x1*x2
-            x2 = x2 + gamma
-            x4 = x2/mu*x3
-            x1 = lambda_*x1
-            x2 = (mu/x2*3.0 + 2.0)*x1*x4
-            x4 = x4 + x2
-            x5 = x4*2.0*x0
-            x2 = (x2 + x2)*x1 + x1*x5
-            x5 = x5 + x2
-            return lambda_*x5/(1.0 + x4 + x3 + x5 + x2*x1 + x0*x5)
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_failure_frequency, lambda_, mu, gamma)[0]
+    try:
+        x0 = lambda_/gamma
+        x1 = mu/gamma
+        x2 = x0/x1
+        x3 = x0*3.0
+        x1 = x1/(1.0 + x3)
+        x3 = x3/x1
+        x1 = x0*x3*(3.0*x1 + 2.0)
+        x3 = x3 + x1
+        x4 = (x2 + x2)*x3
+        x1 = (x4 + x1*2.0)*x0
+        x4 = x1 + x4
+        x0 = x3 + (x2 + 1.0)*x4 + 1.0 + x0*(3.0 + x1)
+        if x0 < 1e+60:
+            return lambda_/x0*x4
+    except _ZeroDivisionError:
+        pass
     return _run(_for_failure_frequency, lambda_, mu, gamma)[0]
 
 
@@ -214,120 +218,128 @@ def evaluate(**parameters):
 def _for_availability(lambda_, mu, gamma):
     ok = True
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
-    ok &= (mu > 1e-15) & (mu < 1e+15)
     ok &= (gamma > 1e-15) & (gamma < 1e+15)
+    ok &= (mu > 1e-15) & (mu < 1e+15)
     x0 = lambda_/gamma
-    x1 = 2.0*x0
-    x2 = x0 + x1
-    x3 = x2*gamma
-    x4 = mu/(x3 + gamma)
-    x3 = x3/(x4*gamma)
-    x4 = x3*(x4*x2 + x1)
-    x3 = x3 + x4
-    x5 = lambda_/mu
-    x6 = x3*x5
-    x1 = (x4 + x6)*x1
-    x4 = x6*2.0 + x1
-    x2 = 1.0 + x3 + x2 + x4
-    x0 = x2/(x5*x4 + x1*x0 + x2)
+    x1 = mu/gamma
+    x2 = 3.0*x0
+    x3 = x2 + 1.0
+    x4 = x1/x3
+    x2 = x2/x4
+    x4 = x0*(2.0 + x4*3.0)*x2
+    x2 = x4 + x2
+    x1 = x0/x1
+    x5 = (x2 + x2)*x1
+    x4 = x0*(x4 + x5 + x4)
+    x5 = x4 + x5
+    x2 = x5 + x3 + x2
+    x0 = x1*x5 + x0*x4 + x2
+    ok &= x0 < 1e+300
+    x0 = x2/x0
     return ok, [x0]
 
 
 def _for_unavailability(lambda_, mu, gamma):
     ok = True
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
-    ok &= (mu > 1e-15) & (mu < 1e+15)
     ok &= (gamma > 1e-15) & (gamma < 1e+15)
-    x0 = lambda_/mu
-    x1 = 3.0*lambda_
-    x2 = mu/(x1 + gamma)
-    x3 = gamma*x2
-    x1 = x1/x3
-    x3 = x2/x3*lambda_
-    x4 = x1*(2.0 + 3.0*x2)*x3
-    x5 = x1 + x4
-    x6 = x0*2.0*x5
-    x4 = (x4 + x4 + x6)*x3
-    x6 = x6 + x4
-    x0 = x0*x6 + x4*x3
-    x1 = 1.0 + x6 + x5 + x1*x2 + x0
+    ok &= (mu > 1e-15) & (mu < 1e+15)
+    x0 = lambda_/gamma
+    x1 = mu/gamma
+    x2 = x0/x1
+    x3 = x0*3.0
+    x4 = x3 + 1.0
+    x1 = x1/x4
+    x3 = x3/x1
+    x1 = (3.0*x1 + 2.0)*x0*x3
+    x3 = x3 + x1
+    x5 = x2*x3
+    x1 = (x1 + x5)*2.0*x0
+    x5 = x1 + 2.0*x5
+    x0 = x2*x5 + x0*x1
+    x1 = x3 + x5 + x4 + x0
     ok &= x1 < 1e+300
     x0 = x0/x1
-    ok &= x0 < 1e+300
     return ok, [x0]
 
 
 def _for_MTSF(lambda_, mu, gamma):
     ok = True
-    ok &= (gamma > 1e-15) & (gamma < 1e+15)
     ok &= (mu > 1e-15) & (mu < 1e+15)
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
-    x0 = mu*mu
-    x1 = lambda_*(121.0*gamma + 123.0*mu + 66.0*lambda_)
-    x2 = 11.0*gamma
-    x1 = lambda_*(x1 + 3.0*(gamma*(22.0*gamma + 33.0*mu) + 13.0*x0))
-    x3 = gamma*gamma
-    x1 = lambda_*(x1 + gamma*(gamma*(x2 + 24.0*mu) + 14.0*x0)) + 4.0*mu*x3*(gamma + mu)
-    x3 = x3*gamma
-    x2 = lambda_*(gamma*(6.0*gamma + 5.0*mu) + 3.0*x0 + lambda_*(x2 + 9.0*mu + 6.0*lambda_))
-    x0 = (lambda_*x1 + x0*x3)/(lambda_*lambda_*lambda_*6.0*(x3 + x2))
+    ok &= (gamma > 1e-15) & (gamma < 1e+15)
+    x0 = 1.0/lambda_
+    x1 = gamma*x0
+    x2 = 1.0 + x1
+    x3 = 2.0/x2
+    x4 = x0*mu
+    x5 = 1.0 + x4
+    x6 = 2.0/x5
+    x2 = x4/(x2 + 2.0)
+    x5 = x3*x1/x5
+    x7 = x3 + x5
+    x4 = (x4*x6 + x2*3.0)/(x1 + x7)
+    x7 = x7*x4 + x6
+    ok &= x7 < 1e+60
+    x7 = 1.0/x7
+    x1 = (1.0 + x2*0.3333333333333333*x1 + x6 + x2 + x4 + x4*x5)*x7 + 0.3333333333333333
+    x0 = x0*(x4*x7*x3 + x1)
     return ok, [x0]
 
 
 def _for_mean_up_time(lambda_, mu, gamma):
     ok = True
+    ok &= (mu > 1e-15) & (mu < 1e+15)
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
     ok &= (gamma > 1e-15) & (gamma < 1e+15)
-    ok &= (mu > 1e-15) & (mu < 1e+15)
-    x0 = gamma*gamma
-    x1 = gamma*x0
-    x2 = mu + gamma
-    x3 = mu*3.0
-    x4 = gamma + gamma
-    x5 = (x4 + x3)*x2
-    x6 = 3.0*gamma
-    x7 = 6.0*lambda_
-    x4 = x4*x4 + x5 + (9.0*x2 + x4 + x7)*lambda_
-    x0 = mu*mu*x1 + lambda_*(x3*x0*x2 + lambda_*(x5*x6 + (x4 + mu*x6)*x7))
-    x0 = x0/(lambda_*lambda_*(lambda_*x4 + x1)*x7)
+    x0 = mu/lambda_
+    x1 = x0*3.0
+    x2 = gamma/lambda_
+    x3 = x1 + x2*5.0
+    x4 = x0*x3
+    x5 = x2*x2
+    x6 = x2 + x0
+    x7 = (1.0 + x6)*6.0 + x3
+    x0 = (3.0*(x4 + x5*2.0) + x2*x6*x1 + x0*x0*x5)*x2 + (x3*x6 + x5 + x7)*6.0
+    x0 = x0/(6.0*(x4 + x7 + (x2 + 6.0)*x5)*lambda_)
     return ok, [x0]
 
 
 def _for_mean_down_time(lambda_, mu, gamma):
     ok = True
-    ok &= (gamma > 1e-15) & (gamma < 1e+15)
     ok &= (mu > 1e-15) & (mu < 1e+15)
+    ok &= (gamma > 1e-15) & (gamma < 1e+15)
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
-    x0 = gamma*gamma*gamma
-    x1 = 5.0*mu
-    x2 = mu*9.0 + gamma*11.0
-    x3 = mu*mu*3.0
-    x4 = gamma*6.0 + x1
-    x5 = mu + x4
-    x1 = (gamma*(x1 + x2) + 3.0*x3 + x5*lambda_)*lambda_ + x3*mu + gamma*(gamma*x5 + mu*x1)
-    x2 = gamma*mu*(lambda_*(gamma*x4 + lambda_*(lambda_*6.0 + x2) + x3) + x0)
-    x0 = (x0*gamma + lambda_*x1)/x2
+    x0 = mu/gamma
+    x1 = x0*3.0
+    x2 = 3.0*x1 + 11.0
+    x3 = lambda_/gamma
+    x4 = 6.0*x3
+    x1 = x0*(x1 + 5.0) + 6.0
+    x0 = (6.0 + (x0*(3.0 + x2) + 11.0 + x4*(x0 + 1.0))*x3 + x1*x0)*x3 + 1.0
+    x0 = x0/(mu*(x3*(x3*(x2 + x4) + x1) + 1.0))
     return ok, [x0]
 
 
 def _for_failure_frequency(lambda_, mu, gamma):
     ok = True
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
-    ok &= (mu > 1e-15) & (mu < 1e+15)
     ok &= (gamma > 1e-15) & (gamma < 1e+15)
-    x0 = lambda_/mu
-    x1 = 1.0/gamma
-    x2 = lambda_*3.0
-    x3 = x1*x2
-    x2 = x2 + gamma
-    x4 = x2/mu*x3
-    x1 = lambda_*x1
-    x2 = (mu/x2*3.0 + 2.0)*x1*x4
-    x4 = x4 + x2
-    x5 = x4*2.0*x0
-    x2 = (x2 + x2)*x1 + x1*x5
-    x5 = x5 + x2
-    x0 = lambda_*x5/(1.0 + x4 + x3 + x5 + x2*x1 + x0*x5)
+    ok &= (mu > 1e-15) & (mu < 1e+15)
+    x0 = lambda_/gamma
+    x1 = mu/gamma
+    x2 = x0/x1
+    x3 = x0*3.0
+    x1 = x1/(1.0 + x3)
+    x3 = x3/x1
+    x1 = x0*x3*(3.0*x1 + 2.0)
+    x3 = x3 + x1
+    x4 = (x2 + x2)*x3
+    x1 = (x4 + x1*2.0)*x0
+    x4 = x1 + x4
+    x0 = x3 + (x2 + 1.0)*x4 + 1.0 + x0*(3.0 + x1)
+    ok &= x0 < 1e+60
+    x0 = lambda_/x0*x4
     return ok, [x0]
 
 
@@ -362,43 +374,39 @@ def _for_together(lambda_, mu, gamma):
     x1 = mu/(x0 + gamma)
     x2 = gamma*x1
     x3 = x0/x2
-    x4 = 2.0*lambda_
-    x5 = 1.0/gamma
-    x6 = lambda_*(2.0 + 3.0*x1)*x5*x3
-    x7 = x4/mu*(x3 + x6)
-    x8 = lambda_*x5
-    x5 = x4*x5*x6 + x7*x8
-    x3 = x3 + 1.0 + x6 + x7 + x5 + x1*x3
-    x6 = x7 + x5
-    x7 = lambda_/mu*x6
-    x5 = x8*x5
-    x8 = x7 + x5
-    x9 = x3 + x8
+    x4 = 1.0/gamma
+    x5 = lambda_*x4
+    x6 = x5*x3*(2.0 + 3.0*x1)
+    x3 = x3 + x6
+    x7 = 2.0*lambda_
+    x8 = x7/mu*x3
+    x6 = x7*x4*x6 + x8*x5
+    x8 = x8 + x6
+    x3 = x3 + x8 + 1.0 + x4*x0
+    x4 = lambda_*x8
+    x8 = x4/mu
+    x5 = x5*x6
+    x6 = x8 + x5
+    x9 = x3 + x6
     ok &= x9 < 1e+60
     x10 = x3/x9
-    x8 = x8/x9
+    x6 = x6/x9
     x9 = 1.0/x0
     x11 = lambda_ + mu
-    x12 = x4/x11
-    x4 = x4/(lambda_ + gamma)
-    x11 = gamma*x4/x11
-    x13 = lambda_*(x4 + x11)
+    x12 = x7/x11
+    x7 = x7/(lambda_ + gamma)
+    x11 = gamma*x7/x11
+    x13 = lambda_*(x7 + x11)
     x14 = gamma + x13
     ok &= x14 < 1e+60
-    x14 = (x0*x1 + mu*x12)/x14
-    x13 = lambda_*x12 + x13*x14
-    ok &= x13 < 1e+60
-    x13 = x0*x9/x13
-    x14 = x14*x13
-    x0 = x9 + x2/x0*x13 + x13 + x14 + (x12*x13 + x11*x14) + x1*x13 + x4*x14
-    x1 = x3 + x7 + x5
+    x0 = (x0*x1 + mu*x12)/x14
+    x0 = (1.0 + x9*x2 + x0 + x12 + x0*x11 + x1 + x0*x7)/(lambda_*x12 + x13*x0) + x9
+    x1 = x3 + x8 + x5
     ok &= x1 < 1e+60
-    x1 = lambda_*x6/x1
+    x1 = x4/x1
     x2 = x10/x1
-    ok &= x2 < 1e+300
-    x3 = x8/x1
-    ok &= x3 < 1e+300
-    return ok, [x10, x8, x0, x2, x3, x1]
+    x3 = x6/x1
+    return ok, [x10, x6, x0, x2, x3, x1]
 
 
 _MEASURES = [
@@ -450,6 +458,10 @@ _CHAIN1 = (
 _abs, _float, _ZeroDivisionError = abs, float, ZeroDivisionError
 
 
+# The last call's workspace. A call takes it out while it works, so that no two threads share it.
+_SPARE = {}
+
+
 def _run(block, *inputs):
     """The block's results: floats for numbers, and arrays if any input is a list or an array."""
     for value in inputs:
@@ -481,7 +493,7 @@ def _run_arrays(block, given):
     # All pieces have one width, so that one workspace serves. The last may overlap the one before it.
     count = -(-size // tape.piece)
     width = -(-size // (count or 1))
-    workspace, parts, targets = tape.workspace(width), columns, outputs
+    workspace, parts, targets = _SPARE.pop((tape, width), None) or tape.workspace(width), columns, outputs
     with _np.errstate(all="raise"):
         for i in range(count):
             if count > 1:
@@ -490,6 +502,8 @@ def _run_arrays(block, given):
                 targets = [output[piece] for output in outputs]
             if size == 1 or not tape.play(parts, targets, workspace):
                 _run_checked(block, parts, targets)
+    _SPARE.clear()
+    _SPARE[tape, width] = workspace
     if len(shape) == 1:
         return outputs
     return [output.reshape(shape) if shape else float(output[0]) for output in outputs]
@@ -588,7 +602,7 @@ class _Tape:
             self.arrays -= 1
         self.steps = [(function, slots[a], slots[b], slots[target]) for function, a, b, target in trace]
         # By timing: long pieces save calls, as long as the arrays stay in the cache, or at least under 8 MB.
-        self.piece = max(2**17 // (1 + self.arrays), min(2**14, 2**20 // (1 + self.arrays)), 256)
+        self.piece = max(2**17 >> self.arrays // 2, min(2**14, 2**20 // (1 + self.arrays)), 256)
 
     def workspace(self, width):
         """The slots after the results. Its arrays start on a cache line, which nearly doubles the speed."""

@@ -2479,6 +2479,10 @@ def _deterministic(x, k, time):
 _abs, _float, _ZeroDivisionError = abs, float, ZeroDivisionError
 
 
+# The last call's workspace. A call takes it out while it works, so that no two threads share it.
+_SPARE = {}
+
+
 def _run(block, *inputs):
     """The block's results: floats for numbers, and arrays if any input is a list or an array."""
     for value in inputs:
@@ -2510,7 +2514,7 @@ def _run_arrays(block, given):
     # All pieces have one width, so that one workspace serves. The last may overlap the one before it.
     count = -(-size // tape.piece)
     width = -(-size // (count or 1))
-    workspace, parts, targets = tape.workspace(width), columns, outputs
+    workspace, parts, targets = _SPARE.pop((tape, width), None) or tape.workspace(width), columns, outputs
     with _np.errstate(all="raise"):
         for i in range(count):
             if count > 1:
@@ -2519,6 +2523,8 @@ def _run_arrays(block, given):
                 targets = [output[piece] for output in outputs]
             if size == 1 or not tape.play(parts, targets, workspace):
                 _run_checked(block, parts, targets)
+    _SPARE.clear()
+    _SPARE[tape, width] = workspace
     if len(shape) == 1:
         return outputs
     return [output.reshape(shape) if shape else float(output[0]) for output in outputs]
@@ -2617,7 +2623,7 @@ class _Tape:
             self.arrays -= 1
         self.steps = [(function, slots[a], slots[b], slots[target]) for function, a, b, target in trace]
         # By timing: long pieces save calls, as long as the arrays stay in the cache, or at least under 8 MB.
-        self.piece = max(2**17 // (1 + self.arrays), min(2**14, 2**20 // (1 + self.arrays)), 256)
+        self.piece = max(2**17 >> self.arrays // 2, min(2**14, 2**20 // (1 + self.arrays)), 256)
 
     def workspace(self, width):
         """The slots after the results. Its arrays start on a cache line, which nearly doubles the speed."""

@@ -326,86 +326,82 @@ DV_INLINE double dv_fast1_availability(
     greatest_input = dv_max(greatest_input, v12);
     least_input = dv_min(least_input, v13);
     greatest_input = dv_max(greatest_input, v13);
-    const double x0 = v1*lambda;
-    const double x1 = lambda2*v3;
-    const double x2 = v2 + x1;
-    const double x3 = lambda1*lambda2;
-    const double x4 = x3*v5;
-    const double x5 = lambda1*v6;
-    const double x6 = v4 + x4 + x5;
-    const double x7 = v0 + x0;
-    const double x8 = lambda1*v9;
-    const double x9 = v4 + x8;
-    const double x10 = v9 + lambda1*v5;
-    const double x11 = x2*x6;
-    const double x12 = x7*x9;
-    const double x13 = x11*x12;
-    double greatest_divisor = x13;
-    const double x14 = 1.0/x13;
-    const double x15 = x14*x12;
-    const double x16 = x15*x6*x0;
-    const double x17 = x1*x16;
-    const double x18 = v0 + x17;
-    const double x19 = x15*x2*lambda;
-    const double x20 = x14*x11;
-    const double x21 = lambda1*v8*(x20*x9);
-    const double x22 = x0*x21;
-    const double x23 = lambda*v8*(x20*x7);
-    const double x24 = x22 + x8*x23 + v7;
-    const double x25 = x18*x24;
-    greatest_divisor = dv_max(greatest_divisor, x25);
-    const double x26 = 1.0/x25;
-    const double x27 = x26*x24;
-    const double x28 = lambda1*x27 + x5*x27*x19;
-    const double x29 = x26*x18*v0;
-    const double x30 = v7*x29;
-    greatest_divisor = dv_max(greatest_divisor, x30);
-    const double x31 = x16*x28;
-    const double x32 = x4/x30*x19 + x17/x30*x28;
-    const double x33 = x29*x32;
-    double least_factor = x33;
-    const double x34 = x21*x33;
-    least_factor = dv_min(least_factor, x34);
-    const double x35 = x23*x33;
-    least_factor = dv_min(least_factor, x35);
-    const double x36 = v1*x28 + v1*x32 + v8*x33 + v1*x34;
-    const double x37 = x36 + 1.0 + x19*(x10 + x3*v10) + x31*(v3 + lambda2*v11) + (x0*x32 + x22*x33)*v12;
-    const double x38 = x37 + x35*(v9 + lambda1*v13);
-    double greatest_value = x38;
-    const double x39 = (x36 + x19*x10 + v3*x31 + v9*x35 + 1.0)/x38;
-    greatest_value = dv_max(greatest_value, x39);
-    out[0] = x39;
+    const double x0 = lambda1*lambda2;
+    const double x1 = x0*v5;
+    const double x2 = lambda1*v6;
+    const double x3 = v4 + x1 + x2;
+    const double x4 = lambda2*v3;
+    const double x5 = v2 + x4;
+    const double x6 = x3*x5;
+    const double x7 = lambda1*v9;
+    const double x8 = v4 + x7;
+    const double x9 = v1*lambda;
+    const double x10 = v0 + x9;
+    const double x11 = x10*x8;
+    const double x12 = x6*x11;
+    double greatest_divisor = x12;
+    const double x13 = 1.0/x12;
+    const double x14 = x13*x6;
+    const double x15 = x14*x10*v8*lambda;
+    const double x16 = x13*x11;
+    const double x17 = x16*x3*x9;
+    const double x18 = x4*x17;
+    const double x19 = x16*x5*lambda;
+    const double x20 = lambda1*v8*(x14*x8);
+    const double x21 = x9*x20 + x7*x15 + v7;
+    const double x22 = v0 + x18;
+    const double x23 = x22*x21;
+    greatest_divisor = dv_max(greatest_divisor, x23);
+    const double x24 = 1.0/x23;
+    const double x25 = x24*x22*v0;
+    const double x26 = (lambda1 + x2*x19)*(x24*x21);
+    const double x27 = x17*x26;
+    const double x28 = v7*x25;
+    greatest_divisor = dv_max(greatest_divisor, x28);
+    const double x29 = (x1*x19 + x18*x26)/x28;
+    const double x30 = x25*x29;
+    double least_factor = x30;
+    const double x31 = x15*x30;
+    least_factor = dv_min(least_factor, x31);
+    const double x32 = x20*x30;
+    const double x33 = (x26 + x29 + x32)*v1 + v8*x30 + 1.0;
+    const double x34 = v9 + lambda1*v5;
+    const double x35 = x33 + x19*(x34 + x0*v10) + x27*(v3 + lambda2*v11) + (x29 + x32)*x9*v12;
+    const double x36 = x35 + x31*(v9 + lambda1*v13);
+    double greatest_value = x36;
+    const double x37 = (x33 + x19*x34 + v3*x27 + v9*x31)/x36;
+    greatest_value = dv_max(greatest_value, x37);
+    out[0] = x37;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, least_factor - 1e-200);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x39;
+    margin += 0.0*x37;
     return margin;
 }
 
 static const dv_step dv_steps1_availability[] = {
-    {'*', 18, 2, 3}, {'*', 19, 5, 6}, {'+', 20, 4, 19}, {'/', 20, 18, 20}, {'*', 19, 19, 20},
-    {'+', 21, 1, 19}, {'/', 22, 0, 21}, {'*', 23, 0, 5}, {'*', 24, 23, 8}, {'*', 25, 0, 9},
-    {'+', 26, 7, 24}, {'+', 26, 26, 25}, {'/', 26, 3, 26}, {'/', 21, 25, 21}, {'*', 21, 26, 21},
-    {'+', 21, 22, 21}, {'*', 22, 2, 21}, {'*', 25, 0, 11}, {'+', 27, 1, 18}, {'/', 25, 25, 27},
-    {'*', 27, 18, 25}, {'*', 28, 3, 11}, {'*', 29, 0, 12}, {'+', 30, 7, 29}, {'/', 28, 28, 30},
-    {'*', 29, 29, 28}, {'+', 29, 27, 29}, {'+', 29, 10, 29}, {'/', 29, 1, 29}, {'*', 30, 10, 29},
-    {'/', 24, 24, 30}, {'*', 24, 26, 24}, {'/', 19, 19, 30}, {'*', 19, 21, 19}, {'+', 19, 24, 19},
-    {'*', 24, 2, 19}, {'*', 29, 29, 19}, {'*', 30, 11, 29}, {'*', 25, 25, 29}, {'*', 25, 2, 25},
-    {'*', 31, 0, 8}, {'+', 31, 12, 31}, {'*', 32, 26, 31}, {'*', 20, 20, 21}, {'*', 21, 6, 20},
-    {'*', 28, 28, 29}, {'*', 33, 12, 28}, {'+', 22, 22, 24}, {'+', 22, 22, 30}, {'+', 22, 22, 25},
-    {'+', 24, 22, 32}, {'+', 21, 24, 21}, {'+', 21, 21, 33}, {'+', 21, 21, 17}, {'*', 23, 23, 13},
-    {'+', 23, 31, 23}, {'*', 23, 26, 23}, {'*', 24, 5, 14}, {'+', 24, 6, 24}, {'*', 20, 20, 24},
-    {'*', 18, 18, 19}, {'*', 19, 27, 29}, {'+', 18, 18, 19}, {'*', 18, 18, 15}, {'*', 19, 0, 16},
-    {'+', 19, 12, 19}, {'*', 19, 28, 19}, {'+', 22, 22, 17}, {'+', 22, 22, 23}, {'+', 20, 22, 20},
-    {'+', 18, 20, 18}, {'+', 18, 18, 19}, {'/', 18, 21, 18}
+    {'*', 18, 0, 9}, {'*', 19, 0, 5}, {'*', 20, 19, 8}, {'+', 21, 7, 20}, {'+', 21, 21, 18},
+    {'/', 21, 3, 21}, {'*', 18, 18, 21}, {'+', 18, 0, 18}, {'*', 22, 5, 6}, {'*', 23, 2, 3},
+    {'+', 24, 4, 22}, {'/', 24, 23, 24}, {'*', 22, 22, 24}, {'+', 25, 1, 22}, {'/', 18, 18, 25},
+    {'*', 20, 20, 21}, {'*', 22, 22, 18}, {'+', 20, 20, 22}, {'*', 22, 0, 11}, {'+', 25, 1, 23},
+    {'/', 22, 22, 25}, {'*', 25, 23, 22}, {'*', 26, 0, 12}, {'+', 27, 7, 26}, {'/', 27, 11, 27},
+    {'*', 27, 27, 3}, {'*', 26, 26, 27}, {'+', 25, 25, 26}, {'+', 25, 10, 25}, {'/', 25, 1, 25},
+    {'*', 26, 10, 25}, {'/', 20, 20, 26}, {'+', 26, 18, 20}, {'*', 25, 25, 20}, {'*', 22, 22, 25},
+    {'+', 26, 26, 22}, {'*', 26, 26, 2}, {'*', 28, 11, 25}, {'+', 26, 26, 28}, {'+', 26, 26, 17},
+    {'*', 28, 0, 8}, {'+', 28, 12, 28}, {'*', 29, 21, 28}, {'+', 29, 26, 29}, {'*', 18, 24, 18},
+    {'*', 24, 6, 18}, {'+', 24, 29, 24}, {'*', 25, 27, 25}, {'*', 27, 12, 25}, {'+', 24, 24, 27},
+    {'*', 19, 19, 13}, {'+', 19, 28, 19}, {'*', 19, 21, 19}, {'+', 19, 26, 19}, {'*', 21, 5, 14},
+    {'+', 21, 6, 21}, {'*', 18, 18, 21}, {'+', 18, 19, 18}, {'+', 19, 20, 22}, {'*', 19, 19, 23},
+    {'*', 19, 19, 15}, {'+', 18, 18, 19}, {'*', 19, 0, 16}, {'+', 19, 12, 19}, {'*', 19, 25, 19},
+    {'+', 18, 18, 19}, {'/', 18, 24, 18}
 };
 static const double dv_numbers1_availability[] = {1.0};
 static const int dv_outputs1_availability[] = {18};
 static const dv_program dv_program1_availability = {
-    17, 1, 73, 1, 34, dv_numbers1_availability, dv_steps1_availability, dv_outputs1_availability
+    17, 1, 67, 1, 30, dv_numbers1_availability, dv_steps1_availability, dv_outputs1_availability
 };
 
 static void dv_for_availability(
@@ -482,85 +478,84 @@ DV_INLINE double dv_fast1_unavailability(
     greatest_input = dv_max(greatest_input, v12);
     least_input = dv_min(least_input, v13);
     greatest_input = dv_max(greatest_input, v13);
-    const double x0 = lambda1*lambda2;
-    const double x1 = x0*v1;
+    const double x0 = lambda1*v1;
+    const double x1 = x0*lambda2;
     const double x2 = lambda1*v2;
     const double x3 = v0 + x1 + x2;
-    const double x4 = lambda*v6;
-    const double x5 = v3 + x4;
-    const double x6 = lambda1*v7;
-    const double x7 = v0 + x6;
-    const double x8 = lambda2*v9;
-    const double x9 = v8 + x8;
-    const double x10 = x0*v11;
-    const double x11 = lambda2*v12;
-    const double x12 = lambda1*v13;
-    const double x13 = x3*x5;
-    const double x14 = x7*x9;
-    const double x15 = x13*x14;
-    double greatest_divisor = x15;
-    const double x16 = 1.0/x15;
-    const double x17 = x16*x14;
-    const double x18 = x17*x5*lambda;
-    const double x19 = lambda1*v5*(x17*x3);
-    const double x20 = x4*x19;
-    const double x21 = x16*x13;
-    const double x22 = lambda*v5*(x21*x9);
-    const double x23 = x20 + x6*x22 + v4;
-    const double x24 = x21*x7*x4;
-    const double x25 = x8*x24;
-    const double x26 = v3 + x25;
-    const double x27 = x23*x26;
-    greatest_divisor = dv_max(greatest_divisor, x27);
-    const double x28 = 1.0/x27;
-    const double x29 = x28*x26*v3;
-    const double x30 = v4*x29;
-    greatest_divisor = dv_max(greatest_divisor, x30);
-    const double x31 = x28*x23;
-    const double x32 = lambda1*x31 + x2*x31*x18;
-    const double x33 = x24*x32;
-    const double x34 = x1/x30*x18 + x25/x30*x32;
-    const double x35 = x29*x34;
-    double least_factor = x35;
-    const double x36 = (x4*x34 + x20*x35)*v10;
-    const double x37 = x22*x35;
-    least_factor = dv_min(least_factor, x37);
-    const double x38 = x36 + v6*(x32 + x34 + x19*x35) + x18*(v7 + x10 + lambda1*v1) + x33*(v9 + x11);
-    const double x39 = x38 + v5*x35 + x37*(v7 + x12) + 1.0;
-    double greatest_value = x39;
-    const double x40 = (x36 + x18*x10 + x33*x11 + x37*x12)/x39;
-    greatest_value = dv_max(greatest_value, x40);
-    out[0] = x40;
+    const double x4 = lambda2*v9;
+    const double x5 = v8 + x4;
+    const double x6 = x3*x5;
+    const double x7 = lambda1*v7;
+    const double x8 = v0 + x7;
+    const double x9 = lambda*v6;
+    const double x10 = v3 + x9;
+    const double x11 = x10*x8;
+    const double x12 = x6*x11;
+    double greatest_divisor = x12;
+    const double x13 = 1.0/x12;
+    const double x14 = x13*x6;
+    const double x15 = x14*x10*lambda*v5;
+    const double x16 = x13*x11;
+    const double x17 = x16*x3*x9;
+    const double x18 = x4*x17;
+    const double x19 = x16*x5*lambda;
+    const double x20 = lambda1*v5*(x14*x8);
+    const double x21 = x9*x20 + x7*x15 + v4;
+    const double x22 = v3 + x18;
+    const double x23 = x22*x21;
+    greatest_divisor = dv_max(greatest_divisor, x23);
+    const double x24 = 1.0/x23;
+    const double x25 = x24*x22*v3;
+    const double x26 = (lambda1 + x2*x19)*(x24*x21);
+    const double x27 = x17*x26;
+    const double x28 = v4*x25;
+    greatest_divisor = dv_max(greatest_divisor, x28);
+    const double x29 = (x1*x19 + x18*x26)/x28;
+    const double x30 = x25*x29;
+    double least_factor = x30;
+    const double x31 = x15*x30;
+    least_factor = dv_min(least_factor, x31);
+    const double x32 = x20*x30;
+    const double x33 = (x29 + x32)*x9*v10;
+    const double x34 = lambda1*lambda2*v11;
+    const double x35 = lambda2*v12;
+    const double x36 = lambda1*v13;
+    const double x37 = x33 + v6*(x26 + x29 + x32) + x19*(v7 + x34 + x0) + x27*(v9 + x35) + v5*x30;
+    const double x38 = x37 + x31*(v7 + x36) + 1.0;
+    double greatest_value = x38;
+    const double x39 = (x33 + x19*x34 + x27*x35 + x31*x36)/x38;
+    greatest_value = dv_max(greatest_value, x39);
+    out[0] = x39;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, least_factor - 1e-200);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x40;
+    margin += 0.0*x39;
     return margin;
 }
 
 static const dv_step dv_steps1_unavailability[] = {
-    {'*', 18, 2, 3}, {'*', 19, 18, 4}, {'*', 20, 2, 5}, {'+', 21, 1, 19}, {'+', 21, 21, 20},
-    {'/', 21, 0, 21}, {'*', 22, 2, 8}, {'*', 23, 0, 9}, {'+', 24, 6, 23}, {'/', 22, 22, 24},
-    {'*', 24, 23, 22}, {'*', 25, 0, 8}, {'*', 26, 2, 10}, {'+', 27, 1, 26}, {'/', 25, 25, 27},
-    {'*', 26, 26, 25}, {'+', 26, 24, 26}, {'+', 26, 7, 26}, {'/', 26, 6, 26}, {'*', 27, 7, 26},
-    {'/', 19, 19, 27}, {'*', 19, 21, 19}, {'*', 28, 3, 12}, {'+', 29, 11, 28}, {'/', 29, 23, 29},
-    {'*', 28, 28, 29}, {'+', 30, 6, 28}, {'/', 31, 2, 30}, {'/', 20, 20, 30}, {'*', 20, 21, 20},
-    {'+', 20, 31, 20}, {'/', 27, 28, 27}, {'*', 27, 20, 27}, {'+', 19, 19, 27}, {'*', 23, 23, 19},
-    {'*', 26, 26, 19}, {'*', 24, 24, 26}, {'+', 23, 23, 24}, {'*', 23, 23, 13}, {'*', 18, 18, 14},
-    {'*', 24, 21, 18}, {'*', 27, 29, 20}, {'*', 28, 3, 15}, {'*', 29, 27, 28}, {'*', 25, 25, 26},
-    {'*', 30, 2, 16}, {'*', 31, 25, 30}, {'+', 24, 23, 24}, {'+', 24, 24, 29}, {'+', 24, 24, 31},
-    {'*', 22, 22, 26}, {'+', 19, 20, 19}, {'+', 19, 19, 22}, {'*', 19, 9, 19}, {'*', 20, 2, 4},
-    {'+', 18, 10, 18}, {'+', 18, 18, 20}, {'*', 18, 21, 18}, {'+', 20, 12, 28}, {'*', 20, 27, 20},
-    {'*', 21, 8, 26}, {'+', 22, 10, 30}, {'*', 22, 25, 22}, {'+', 19, 23, 19}, {'+', 18, 19, 18},
-    {'+', 18, 18, 20}, {'+', 18, 18, 21}, {'+', 18, 18, 22}, {'+', 18, 18, 17}, {'/', 18, 24, 18}
+    {'*', 18, 2, 4}, {'*', 19, 18, 3}, {'+', 20, 1, 19}, {'*', 21, 2, 5}, {'+', 20, 20, 21},
+    {'/', 20, 0, 20}, {'*', 19, 19, 20}, {'*', 22, 3, 12}, {'*', 23, 0, 9}, {'+', 24, 11, 22},
+    {'/', 24, 23, 24}, {'*', 22, 22, 24}, {'*', 21, 21, 20}, {'+', 21, 2, 21}, {'+', 25, 6, 22},
+    {'/', 21, 21, 25}, {'*', 22, 22, 21}, {'+', 19, 19, 22}, {'*', 22, 2, 8}, {'+', 25, 6, 23},
+    {'/', 22, 22, 25}, {'*', 25, 23, 22}, {'*', 26, 2, 10}, {'+', 27, 1, 26}, {'/', 27, 0, 27},
+    {'*', 27, 27, 8}, {'*', 26, 26, 27}, {'+', 25, 25, 26}, {'+', 25, 7, 25}, {'/', 25, 6, 25},
+    {'*', 26, 7, 25}, {'/', 19, 19, 26}, {'*', 25, 25, 19}, {'*', 22, 22, 25}, {'+', 26, 19, 22},
+    {'*', 23, 26, 23}, {'*', 23, 23, 13}, {'*', 26, 2, 3}, {'*', 26, 26, 14}, {'*', 28, 20, 26},
+    {'+', 28, 23, 28}, {'*', 24, 24, 21}, {'*', 29, 3, 15}, {'*', 30, 24, 29}, {'+', 28, 28, 30},
+    {'*', 27, 27, 25}, {'*', 30, 2, 16}, {'*', 31, 27, 30}, {'+', 28, 28, 31}, {'+', 19, 21, 19},
+    {'+', 19, 19, 22}, {'*', 19, 9, 19}, {'+', 19, 23, 19}, {'+', 21, 10, 26}, {'+', 18, 21, 18},
+    {'*', 18, 20, 18}, {'+', 18, 19, 18}, {'+', 19, 12, 29}, {'*', 19, 24, 19}, {'+', 18, 18, 19},
+    {'*', 19, 8, 25}, {'+', 18, 18, 19}, {'+', 19, 10, 30}, {'*', 19, 27, 19}, {'+', 18, 18, 19},
+    {'+', 18, 18, 17}, {'/', 18, 28, 18}
 };
 static const double dv_numbers1_unavailability[] = {1.0};
 static const int dv_outputs1_unavailability[] = {18};
 static const dv_program dv_program1_unavailability = {
-    17, 1, 70, 1, 32, dv_numbers1_unavailability, dv_steps1_unavailability, dv_outputs1_unavailability
+    17, 1, 67, 1, 32, dv_numbers1_unavailability, dv_steps1_unavailability, dv_outputs1_unavailability
 };
 
 static void dv_for_unavailability(
@@ -624,49 +619,45 @@ DV_INLINE double dv_fast1_MTSF(
     greatest_input = dv_max(greatest_input, v6);
     least_input = dv_min(least_input, v7);
     greatest_input = dv_max(greatest_input, v7);
-    const double x0 = lambda1*v1;
-    const double x1 = lambda1*v2;
-    const double x2 = x1*lambda2;
-    const double x3 = v0 + x0 + x2;
+    const double x0 = lambda1*v2;
+    const double x1 = x0*lambda2;
+    const double x2 = lambda1*v1;
+    const double x3 = x2 + x1 + v0;
     const double x4 = lambda2*v6;
-    const double x5 = v5 + x4;
+    const double x5 = x4 + v5;
     const double x6 = x3*x5;
     double greatest_divisor = x6;
     const double x7 = 1.0/x6;
-    const double x8 = x7*x5*lambda;
-    const double x9 = lambda*v4*(x7*x3);
-    const double x10 = x4*x9;
-    const double x11 = v3 + x10;
-    greatest_divisor = dv_max(greatest_divisor, x11);
-    const double x12 = (lambda1 + x0*x8)/x11;
-    const double x13 = x2*x8 + x10*x12;
-    greatest_divisor = dv_max(greatest_divisor, x13);
-    const double x14 = 1.0/x13;
-    const double x15 = x12*x14;
-    const double x16 = x14 + x8*x14*(x1 + v7) + v4*x15 + x9*x15*v6;
-    double greatest_value = x16;
-    out[0] = x16;
+    const double x8 = x7*x3*lambda*v4;
+    const double x9 = x7*x5*lambda;
+    const double x10 = v3 + x8*x4;
+    greatest_divisor = dv_max(greatest_divisor, x10);
+    const double x11 = (x2*x9 + lambda1)/x10;
+    const double x12 = x8*x11;
+    const double x13 = (1.0 + x9*(v7 + x0) + v4*x11 + v6*x12)/(x4*x12 + x1*x9);
+    double greatest_value = x13;
+    out[0] = x13;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x16;
+    margin += 0.0*x13;
     return margin;
 }
 
 static const dv_step dv_steps1_MTSF[] = {
-    {'*', 12, 2, 3}, {'*', 13, 2, 4}, {'*', 14, 13, 5}, {'+', 15, 1, 12}, {'+', 15, 15, 14},
-    {'/', 15, 0, 15}, {'*', 14, 14, 15}, {'*', 12, 12, 15}, {'+', 12, 2, 12}, {'*', 16, 0, 7},
-    {'*', 17, 5, 9}, {'+', 18, 8, 17}, {'/', 16, 16, 18}, {'*', 17, 17, 16}, {'+', 18, 6, 17},
-    {'/', 12, 12, 18}, {'*', 17, 17, 12}, {'+', 14, 14, 17}, {'/', 14, 11, 14}, {'*', 15, 15, 14},
-    {'+', 13, 13, 10}, {'*', 13, 15, 13}, {'*', 12, 12, 14}, {'*', 15, 7, 12}, {'*', 12, 16, 12},
-    {'*', 12, 9, 12}, {'+', 13, 14, 13}, {'+', 13, 13, 15}, {'+', 12, 13, 12}
+    {'*', 12, 2, 3}, {'*', 13, 2, 4}, {'*', 14, 13, 5}, {'+', 15, 12, 14}, {'+', 15, 1, 15},
+    {'/', 15, 0, 15}, {'+', 13, 10, 13}, {'*', 13, 15, 13}, {'+', 13, 11, 13}, {'*', 12, 12, 15},
+    {'+', 12, 12, 2}, {'*', 16, 5, 9}, {'+', 17, 16, 8}, {'/', 17, 0, 17}, {'*', 17, 17, 7},
+    {'*', 18, 17, 16}, {'+', 18, 6, 18}, {'/', 12, 12, 18}, {'*', 18, 7, 12}, {'+', 13, 13, 18},
+    {'*', 12, 17, 12}, {'*', 17, 9, 12}, {'+', 13, 13, 17}, {'*', 12, 16, 12}, {'*', 14, 14, 15},
+    {'+', 12, 12, 14}, {'/', 12, 13, 12}
 };
 static const double dv_numbers1_MTSF[] = {1.0};
 static const int dv_outputs1_MTSF[] = {12};
 static const dv_program dv_program1_MTSF = {
-    11, 1, 29, 1, 19, dv_numbers1_MTSF, dv_steps1_MTSF, dv_outputs1_MTSF
+    11, 1, 27, 1, 19, dv_numbers1_MTSF, dv_steps1_MTSF, dv_outputs1_MTSF
 };
 
 static void dv_for_MTSF(
@@ -735,92 +726,86 @@ DV_INLINE double dv_fast1_mean_up_time(
     greatest_input = dv_max(greatest_input, v12);
     least_input = dv_min(least_input, v13);
     greatest_input = dv_max(greatest_input, v13);
-    const double x0 = v1*lambda;
-    const double x1 = lambda2*v3;
-    const double x2 = v2 + x1;
-    const double x3 = lambda1*lambda2;
-    const double x4 = x3*v5;
-    const double x5 = lambda1*v6;
-    const double x6 = v4 + x4 + x5;
-    const double x7 = v0 + x0;
-    const double x8 = lambda1*v9;
-    const double x9 = v4 + x8;
-    const double x10 = lambda1*v5;
-    const double x11 = v9 + x10;
-    const double x12 = x2*x6;
-    const double x13 = x7*x9;
-    const double x14 = x12*x13;
-    double greatest_divisor = x14;
-    const double x15 = 1.0/x14;
-    const double x16 = x15*x13;
-    const double x17 = x16*x6*x0;
-    const double x18 = x1*x17;
-    const double x19 = v0 + x18;
-    const double x20 = x16*x2*lambda;
-    const double x21 = x15*x12;
-    const double x22 = lambda1*v8*(x21*x9);
-    const double x23 = x0*x22;
-    const double x24 = lambda*v8*(x21*x7);
-    const double x25 = x23 + x8*x24 + v7;
-    const double x26 = x19*x25;
-    greatest_divisor = dv_max(greatest_divisor, x26);
-    const double x27 = 1.0/x26;
-    const double x28 = x27*x25;
-    const double x29 = lambda1*x28 + x5*x28*x20;
-    const double x30 = x27*x19*v0;
-    const double x31 = v7*x30;
-    greatest_divisor = dv_max(greatest_divisor, x31);
-    const double x32 = x17*x29;
-    const double x33 = x4/x31*x20 + x18/x31*x29;
-    const double x34 = x30*x33;
-    double least_factor = x34;
-    const double x35 = x22*x34;
-    least_factor = dv_min(least_factor, x35);
-    const double x36 = x24*x34;
-    least_factor = dv_min(least_factor, x36);
-    const double x37 = v1*x29 + v1*x33 + v8*x34 + v1*x35;
-    const double x38 = x0*x33;
-    const double x39 = x37 + 1.0 + x20*(x11 + x3*v10) + x32*(v3 + lambda2*v11) + (x38 + x23*x34)*v12;
-    const double x40 = x39 + x36*(v9 + lambda1*v13);
-    greatest_divisor = dv_max(greatest_divisor, x40);
-    const double x41 = (x38 + lambda2*x10*x20 + x1*x32 + x0*x35 + x8*x36)/x40;
-    double greatest_value = x41;
-    const double x42 = (x37 + x20*x11 + v3*x32 + v9*x36 + 1.0)/x40/x41;
-    greatest_value = dv_max(greatest_value, x42);
-    out[0] = x42;
+    const double x0 = lambda1*v5;
+    const double x1 = lambda1*v6;
+    const double x2 = v4 + x0*lambda2 + x1;
+    const double x3 = lambda2*v3;
+    const double x4 = v2 + x3;
+    const double x5 = x2*x4;
+    const double x6 = lambda1*v9;
+    const double x7 = v4 + x6;
+    const double x8 = v1*lambda;
+    const double x9 = v0 + x8;
+    const double x10 = x9*x7;
+    const double x11 = x5*x10;
+    double greatest_divisor = x11;
+    const double x12 = 1.0/x11;
+    const double x13 = x12*x5;
+    const double x14 = x12*x10;
+    const double x15 = x14*x2*x8;
+    const double x16 = v0 + x3*x15;
+    const double x17 = x14*x4*lambda;
+    const double x18 = lambda*v8*(x13*x9);
+    const double x19 = lambda1*v8*(x13*x7);
+    const double x20 = x8*x19 + x6*x18 + v7;
+    const double x21 = x16*x20;
+    greatest_divisor = dv_max(greatest_divisor, x21);
+    const double x22 = 1.0/x21;
+    const double x23 = x22*x16*v0;
+    const double x24 = (lambda1 + x1*x17)*(x22*x20);
+    const double x25 = x15*x24;
+    const double x26 = v3*x25;
+    const double x27 = (x0*x17 + x26)*lambda2;
+    const double x28 = v9 + x0;
+    const double x29 = v7*x23;
+    greatest_divisor = dv_max(greatest_divisor, x29);
+    const double x30 = x27/x29;
+    const double x31 = x23*x30;
+    double least_factor = x31;
+    const double x32 = x18*x31;
+    least_factor = dv_min(least_factor, x32);
+    const double x33 = x19*x31;
+    const double x34 = (x30 + x33)*x8;
+    const double x35 = (x24 + x30 + x33)*v1 + v8*x31 + 1.0;
+    const double x36 = x35 + x17*(x28 + lambda1*lambda2*v10) + x25*(v3 + lambda2*v11) + x34*v12;
+    const double x37 = x36 + x32*(v9 + lambda1*v13);
+    greatest_divisor = dv_max(greatest_divisor, x37);
+    const double x38 = (x27 + x34 + x6*x32)/x37;
+    double greatest_value = x38;
+    const double x39 = (x35 + x17*x28 + x26 + v9*x32)/x37/x38;
+    greatest_value = dv_max(greatest_value, x39);
+    out[0] = x39;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, least_factor - 1e-200);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x42;
+    margin += 0.0*x39;
     return margin;
 }
 
 static const dv_step dv_steps1_mean_up_time[] = {
-    {'*', 18, 2, 3}, {'*', 19, 5, 6}, {'+', 20, 4, 19}, {'/', 20, 18, 20}, {'*', 21, 19, 20},
-    {'+', 22, 1, 21}, {'/', 23, 0, 22}, {'*', 24, 0, 5}, {'*', 25, 24, 8}, {'*', 26, 0, 9},
-    {'+', 27, 7, 25}, {'+', 27, 27, 26}, {'/', 27, 3, 27}, {'/', 22, 26, 22}, {'*', 22, 27, 22},
-    {'+', 22, 23, 22}, {'*', 23, 2, 22}, {'*', 26, 0, 11}, {'+', 28, 1, 18}, {'/', 26, 26, 28},
-    {'*', 28, 18, 26}, {'*', 29, 3, 11}, {'*', 30, 0, 12}, {'+', 31, 7, 30}, {'/', 29, 29, 31},
-    {'*', 31, 30, 29}, {'+', 31, 28, 31}, {'+', 31, 10, 31}, {'/', 31, 1, 31}, {'*', 32, 10, 31},
-    {'/', 25, 25, 32}, {'*', 25, 27, 25}, {'/', 21, 21, 32}, {'*', 21, 22, 21}, {'+', 21, 25, 21},
-    {'*', 25, 2, 21}, {'*', 31, 31, 21}, {'*', 32, 11, 31}, {'*', 26, 26, 31}, {'*', 33, 2, 26},
-    {'*', 34, 0, 8}, {'+', 35, 12, 34}, {'*', 36, 27, 35}, {'*', 20, 20, 22}, {'*', 22, 6, 20},
-    {'*', 29, 29, 31}, {'*', 37, 12, 29}, {'+', 23, 23, 25}, {'+', 23, 23, 32}, {'+', 23, 23, 33},
-    {'+', 25, 23, 36}, {'+', 22, 25, 22}, {'+', 22, 22, 37}, {'+', 22, 22, 17}, {'*', 24, 24, 13},
-    {'+', 24, 35, 24}, {'*', 24, 27, 24}, {'*', 25, 5, 14}, {'+', 25, 6, 25}, {'*', 25, 20, 25},
-    {'*', 21, 18, 21}, {'*', 28, 28, 31}, {'+', 28, 21, 28}, {'*', 28, 28, 15}, {'*', 31, 0, 16},
-    {'+', 31, 12, 31}, {'*', 31, 29, 31}, {'+', 23, 23, 17}, {'+', 23, 23, 24}, {'+', 23, 23, 25},
-    {'+', 23, 23, 28}, {'+', 23, 23, 31}, {'/', 22, 22, 23}, {'*', 24, 5, 34}, {'*', 24, 27, 24},
-    {'*', 19, 19, 20}, {'*', 18, 18, 26}, {'*', 20, 30, 29}, {'+', 21, 21, 24}, {'+', 19, 21, 19},
-    {'+', 18, 19, 18}, {'+', 18, 18, 20}, {'/', 18, 18, 23}, {'/', 18, 22, 18}
+    {'*', 18, 0, 9}, {'*', 19, 0, 8}, {'*', 20, 19, 5}, {'+', 20, 7, 20}, {'+', 20, 20, 18},
+    {'/', 20, 3, 20}, {'*', 18, 18, 20}, {'+', 18, 0, 18}, {'*', 21, 5, 6}, {'*', 22, 2, 3},
+    {'+', 23, 4, 21}, {'/', 23, 22, 23}, {'*', 21, 21, 23}, {'+', 21, 1, 21}, {'/', 18, 18, 21},
+    {'*', 21, 19, 20}, {'*', 23, 23, 18}, {'*', 24, 6, 23}, {'+', 21, 21, 24}, {'*', 21, 21, 5},
+    {'*', 25, 0, 11}, {'+', 26, 1, 22}, {'/', 25, 25, 26}, {'*', 26, 22, 25}, {'*', 27, 0, 12},
+    {'*', 28, 3, 11}, {'+', 29, 7, 27}, {'/', 28, 28, 29}, {'*', 29, 27, 28}, {'+', 26, 26, 29},
+    {'+', 26, 26, 10}, {'/', 26, 1, 26}, {'*', 29, 10, 26}, {'/', 29, 21, 29}, {'+', 18, 18, 29},
+    {'*', 26, 26, 29}, {'*', 25, 25, 26}, {'+', 18, 18, 25}, {'*', 18, 18, 2}, {'*', 30, 11, 26},
+    {'+', 18, 18, 30}, {'+', 18, 18, 17}, {'+', 19, 12, 19}, {'*', 30, 20, 19}, {'+', 30, 18, 30},
+    {'+', 24, 30, 24}, {'*', 26, 28, 26}, {'*', 28, 12, 26}, {'+', 24, 24, 28}, {'*', 28, 0, 5},
+    {'*', 28, 28, 13}, {'+', 19, 19, 28}, {'*', 19, 20, 19}, {'+', 18, 18, 19}, {'*', 19, 5, 14},
+    {'+', 19, 6, 19}, {'*', 19, 23, 19}, {'+', 18, 18, 19}, {'+', 19, 29, 25}, {'*', 19, 19, 22},
+    {'*', 20, 19, 15}, {'+', 18, 18, 20}, {'*', 20, 0, 16}, {'+', 20, 12, 20}, {'*', 20, 26, 20},
+    {'+', 18, 18, 20}, {'/', 20, 24, 18}, {'+', 19, 21, 19}, {'*', 21, 27, 26}, {'+', 19, 19, 21},
+    {'/', 18, 19, 18}, {'/', 18, 20, 18}
 };
 static const double dv_numbers1_mean_up_time[] = {1.0};
 static const int dv_outputs1_mean_up_time[] = {18};
 static const dv_program dv_program1_mean_up_time = {
-    17, 1, 84, 1, 38, dv_numbers1_mean_up_time, dv_steps1_mean_up_time, dv_outputs1_mean_up_time
+    17, 1, 72, 1, 31, dv_numbers1_mean_up_time, dv_steps1_mean_up_time, dv_outputs1_mean_up_time
 };
 
 static void dv_for_mean_up_time(
@@ -896,94 +881,89 @@ DV_INLINE double dv_fast1_mean_down_time(
     greatest_input = dv_max(greatest_input, v12);
     least_input = dv_min(least_input, v13);
     greatest_input = dv_max(greatest_input, v13);
-    const double x0 = lambda1*lambda2;
-    const double x1 = x0*v1;
+    const double x0 = lambda1*v1;
+    const double x1 = x0*lambda2;
     const double x2 = lambda1*v2;
     const double x3 = v0 + x1 + x2;
-    const double x4 = lambda*v6;
-    const double x5 = v3 + x4;
-    const double x6 = lambda1*v7;
-    const double x7 = v0 + x6;
-    const double x8 = lambda2*v9;
-    const double x9 = v8 + x8;
-    const double x10 = x0*v11;
-    const double x11 = lambda2*v12;
-    const double x12 = lambda1*v13;
-    const double x13 = lambda1*v1;
-    const double x14 = x3*x5;
-    const double x15 = x7*x9;
-    const double x16 = x14*x15;
-    double greatest_divisor = x16;
-    const double x17 = 1.0/x16;
-    const double x18 = x17*x15;
-    const double x19 = x18*x5*lambda;
-    const double x20 = lambda1*v5*(x18*x3);
-    const double x21 = x4*x20;
-    const double x22 = x17*x14;
-    const double x23 = lambda*v5*(x22*x9);
-    const double x24 = x21 + x6*x23 + v4;
-    const double x25 = x22*x7*x4;
-    const double x26 = x8*x25;
-    const double x27 = v3 + x26;
-    const double x28 = x24*x27;
-    greatest_divisor = dv_max(greatest_divisor, x28);
-    const double x29 = 1.0/x28;
-    const double x30 = x29*x27*v3;
-    const double x31 = v4*x30;
-    greatest_divisor = dv_max(greatest_divisor, x31);
-    const double x32 = x29*x24;
-    const double x33 = lambda1*x32 + x2*x32*x19;
-    const double x34 = x25*x33;
-    const double x35 = x1/x31*x19 + x26/x31*x33;
-    const double x36 = x4*x35;
-    const double x37 = x30*x35;
-    double least_factor = x37;
-    const double x38 = (x36 + x21*x37)*v10;
-    const double x39 = x23*x37;
-    least_factor = dv_min(least_factor, x39);
-    const double x40 = x20*x37;
-    least_factor = dv_min(least_factor, x40);
-    const double x41 = x38 + v6*(x33 + x35 + x40) + x19*(v7 + x10 + x13) + x34*(v9 + x11) + v5*x37;
-    const double x42 = x41 + x39*(v7 + x12) + 1.0;
-    greatest_divisor = dv_max(greatest_divisor, x42);
-    const double x43 = (x36 + lambda2*x13*x19 + x8*x34 + x4*x40 + x6*x39)/x42;
-    double greatest_value = x43;
-    const double x44 = (x38 + x19*x10 + x34*x11 + x39*x12)/x42/x43;
-    greatest_value = dv_max(greatest_value, x44);
-    out[0] = x44;
+    const double x4 = lambda2*v9;
+    const double x5 = v8 + x4;
+    const double x6 = x3*x5;
+    const double x7 = lambda1*v7;
+    const double x8 = v0 + x7;
+    const double x9 = lambda*v6;
+    const double x10 = v3 + x9;
+    const double x11 = x10*x8;
+    const double x12 = x6*x11;
+    double greatest_divisor = x12;
+    const double x13 = 1.0/x12;
+    const double x14 = x13*x6;
+    const double x15 = x14*x10*lambda*v5;
+    const double x16 = x13*x11;
+    const double x17 = x16*x3*x9;
+    const double x18 = x16*x5*lambda;
+    const double x19 = x18*x1;
+    const double x20 = lambda1*v5*(x14*x8);
+    const double x21 = x9*x20 + x7*x15 + v4;
+    const double x22 = v3 + x4*x17;
+    const double x23 = x22*x21;
+    greatest_divisor = dv_max(greatest_divisor, x23);
+    const double x24 = 1.0/x23;
+    const double x25 = x24*x22*v3;
+    const double x26 = (lambda1 + x2*x18)*(x24*x21);
+    const double x27 = x17*x26;
+    const double x28 = x4*x27;
+    const double x29 = v4*x25;
+    greatest_divisor = dv_max(greatest_divisor, x29);
+    const double x30 = (x19 + x28)/x29;
+    const double x31 = x25*x30;
+    double least_factor = x31;
+    const double x32 = x15*x31;
+    least_factor = dv_min(least_factor, x32);
+    const double x33 = x20*x31;
+    const double x34 = (x30 + x33)*x9;
+    const double x35 = x34*v10;
+    const double x36 = lambda1*lambda2*v11;
+    const double x37 = lambda2*v12;
+    const double x38 = lambda1*v13;
+    const double x39 = x35 + v6*(x26 + x30 + x33) + x18*(v7 + x36 + x0) + x27*(v9 + x37) + v5*x31;
+    const double x40 = x39 + x32*(v7 + x38) + 1.0;
+    greatest_divisor = dv_max(greatest_divisor, x40);
+    const double x41 = (x34 + x19 + x28 + x7*x32)/x40;
+    double greatest_value = x41;
+    const double x42 = (x35 + x18*x36 + x27*x37 + x32*x38)/x40/x41;
+    greatest_value = dv_max(greatest_value, x42);
+    out[0] = x42;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, least_factor - 1e-200);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x44;
+    margin += 0.0*x42;
     return margin;
 }
 
 static const dv_step dv_steps1_mean_down_time[] = {
-    {'*', 18, 2, 3}, {'*', 19, 18, 4}, {'*', 20, 2, 5}, {'+', 21, 1, 19}, {'+', 21, 21, 20},
-    {'/', 21, 0, 21}, {'*', 22, 2, 8}, {'*', 23, 0, 9}, {'+', 24, 6, 23}, {'/', 22, 22, 24},
-    {'*', 24, 23, 22}, {'*', 25, 0, 8}, {'*', 26, 2, 10}, {'+', 27, 1, 26}, {'/', 25, 25, 27},
-    {'*', 27, 26, 25}, {'+', 27, 24, 27}, {'+', 27, 7, 27}, {'/', 27, 6, 27}, {'*', 28, 7, 27},
-    {'/', 19, 19, 28}, {'*', 19, 21, 19}, {'*', 29, 3, 12}, {'+', 30, 11, 29}, {'/', 30, 23, 30},
-    {'*', 31, 29, 30}, {'+', 32, 6, 31}, {'/', 33, 2, 32}, {'/', 20, 20, 32}, {'*', 20, 21, 20},
-    {'+', 20, 33, 20}, {'/', 28, 31, 28}, {'*', 28, 20, 28}, {'+', 19, 19, 28}, {'*', 28, 23, 19},
-    {'*', 27, 27, 19}, {'*', 24, 24, 27}, {'+', 24, 28, 24}, {'*', 24, 24, 13}, {'*', 18, 18, 14},
-    {'*', 31, 21, 18}, {'*', 30, 30, 20}, {'*', 32, 3, 15}, {'*', 33, 30, 32}, {'*', 25, 25, 27},
-    {'*', 34, 2, 16}, {'*', 35, 25, 34}, {'+', 31, 24, 31}, {'+', 31, 31, 33}, {'+', 31, 31, 35},
-    {'*', 22, 22, 27}, {'+', 19, 20, 19}, {'+', 19, 19, 22}, {'*', 19, 9, 19}, {'*', 20, 2, 4},
-    {'+', 18, 10, 18}, {'+', 18, 18, 20}, {'*', 18, 21, 18}, {'+', 32, 12, 32}, {'*', 32, 30, 32},
-    {'*', 27, 8, 27}, {'+', 33, 10, 34}, {'*', 33, 25, 33}, {'+', 19, 24, 19}, {'+', 18, 19, 18},
-    {'+', 18, 18, 32}, {'+', 18, 18, 27}, {'+', 18, 18, 33}, {'+', 18, 18, 17}, {'/', 19, 31, 18},
-    {'*', 20, 3, 20}, {'*', 20, 21, 20}, {'*', 21, 29, 30}, {'*', 22, 23, 22}, {'*', 23, 26, 25},
-    {'+', 20, 28, 20}, {'+', 20, 20, 21}, {'+', 20, 20, 22}, {'+', 20, 20, 23}, {'/', 18, 20, 18},
-    {'/', 18, 19, 18}
+    {'*', 18, 2, 4}, {'*', 19, 18, 3}, {'+', 20, 1, 19}, {'*', 21, 2, 5}, {'+', 20, 20, 21},
+    {'/', 20, 0, 20}, {'*', 19, 20, 19}, {'*', 22, 3, 12}, {'*', 23, 0, 9}, {'+', 24, 11, 22},
+    {'/', 24, 23, 24}, {'*', 21, 21, 20}, {'+', 21, 2, 21}, {'*', 25, 22, 24}, {'+', 25, 6, 25},
+    {'/', 21, 21, 25}, {'*', 24, 24, 21}, {'*', 22, 22, 24}, {'+', 25, 19, 22}, {'*', 26, 2, 8},
+    {'+', 27, 6, 23}, {'/', 26, 26, 27}, {'*', 27, 23, 26}, {'*', 28, 2, 10}, {'+', 29, 1, 28},
+    {'/', 29, 0, 29}, {'*', 29, 29, 8}, {'*', 30, 28, 29}, {'+', 27, 27, 30}, {'+', 27, 7, 27},
+    {'/', 27, 6, 27}, {'*', 30, 7, 27}, {'/', 25, 25, 30}, {'*', 27, 27, 25}, {'*', 26, 26, 27},
+    {'+', 30, 25, 26}, {'*', 23, 30, 23}, {'*', 30, 23, 13}, {'*', 31, 2, 3}, {'*', 31, 31, 14},
+    {'*', 32, 20, 31}, {'+', 32, 30, 32}, {'*', 33, 3, 15}, {'*', 34, 24, 33}, {'+', 32, 32, 34},
+    {'*', 29, 29, 27}, {'*', 34, 2, 16}, {'*', 35, 29, 34}, {'+', 32, 32, 35}, {'+', 21, 21, 25},
+    {'+', 21, 21, 26}, {'*', 21, 9, 21}, {'+', 21, 30, 21}, {'+', 25, 10, 31}, {'+', 18, 25, 18},
+    {'*', 18, 20, 18}, {'+', 18, 21, 18}, {'+', 20, 12, 33}, {'*', 20, 24, 20}, {'+', 18, 18, 20},
+    {'*', 20, 8, 27}, {'+', 18, 18, 20}, {'+', 20, 10, 34}, {'*', 20, 29, 20}, {'+', 18, 18, 20},
+    {'+', 18, 18, 17}, {'/', 20, 32, 18}, {'+', 19, 23, 19}, {'+', 19, 19, 22}, {'*', 21, 28, 29},
+    {'+', 19, 19, 21}, {'/', 18, 19, 18}, {'/', 18, 20, 18}
 };
 static const double dv_numbers1_mean_down_time[] = {1.0};
 static const int dv_outputs1_mean_down_time[] = {18};
 static const dv_program dv_program1_mean_down_time = {
-    17, 1, 81, 1, 36, dv_numbers1_mean_down_time, dv_steps1_mean_down_time, dv_outputs1_mean_down_time
+    17, 1, 73, 1, 36, dv_numbers1_mean_down_time, dv_steps1_mean_down_time, dv_outputs1_mean_down_time
 };
 
 static void dv_for_mean_down_time(
@@ -1063,82 +1043,79 @@ DV_INLINE double dv_fast1_failure_frequency(
     const double x1 = x0*v1;
     const double x2 = lambda1*v2;
     const double x3 = v0 + x1 + x2;
-    const double x4 = lambda*v6;
-    const double x5 = v3 + x4;
-    const double x6 = lambda1*v7;
-    const double x7 = v0 + x6;
-    const double x8 = lambda2*v9;
-    const double x9 = v8 + x8;
-    const double x10 = lambda1*v1;
-    const double x11 = x3*x5;
-    const double x12 = x7*x9;
-    const double x13 = x11*x12;
-    double greatest_divisor = x13;
-    const double x14 = 1.0/x13;
-    const double x15 = x14*x12;
-    const double x16 = x15*x5*lambda;
-    const double x17 = lambda1*v5*(x15*x3);
-    const double x18 = x4*x17;
-    const double x19 = x14*x11;
-    const double x20 = lambda*v5*(x19*x9);
-    const double x21 = x18 + x6*x20 + v4;
-    const double x22 = x19*x7*x4;
-    const double x23 = x8*x22;
-    const double x24 = v3 + x23;
-    const double x25 = x21*x24;
+    const double x4 = lambda2*v9;
+    const double x5 = v8 + x4;
+    const double x6 = x3*x5;
+    const double x7 = lambda1*v7;
+    const double x8 = v0 + x7;
+    const double x9 = lambda*v6;
+    const double x10 = v3 + x9;
+    const double x11 = x10*x8;
+    const double x12 = x6*x11;
+    double greatest_divisor = x12;
+    const double x13 = 1.0/x12;
+    const double x14 = x13*x6;
+    const double x15 = x13*x11;
+    const double x16 = x15*x3*x9;
+    const double x17 = x15*x5*lambda;
+    const double x18 = x17*x1;
+    const double x19 = lambda*v5*(x14*x10);
+    const double x20 = x7*x19;
+    const double x21 = lambda1*v5*(x14*x8);
+    const double x22 = x9*x21;
+    const double x23 = x22 + x20 + v4;
+    const double x24 = v3 + x4*x16;
+    const double x25 = x24*x23;
     greatest_divisor = dv_max(greatest_divisor, x25);
     const double x26 = 1.0/x25;
     const double x27 = x26*x24*v3;
-    const double x28 = v4*x27;
-    greatest_divisor = dv_max(greatest_divisor, x28);
-    const double x29 = x26*x21;
-    const double x30 = lambda1*x29 + x2*x29*x16;
-    const double x31 = x22*x30;
-    const double x32 = x1/x28*x16 + x23/x28*x30;
-    const double x33 = x4*x32;
-    const double x34 = x27*x32;
-    double least_factor = x34;
-    const double x35 = x17*x34;
-    least_factor = dv_min(least_factor, x35);
-    const double x36 = x20*x34;
-    least_factor = dv_min(least_factor, x36);
-    const double x37 = v6*(x30 + x32 + x35) + x16*(v7 + x10 + x0*v10) + x31*(v9 + lambda2*v11);
-    const double x38 = x37 + (x33 + x18*x34)*v12 + v5*x34 + x36*(v7 + lambda1*v13) + 1.0;
-    double greatest_value = x38;
-    const double x39 = (x33 + lambda2*x10*x16 + x8*x31 + x4*x35 + x6*x36)/x38;
-    greatest_value = dv_max(greatest_value, x39);
-    out[0] = x39;
+    const double x28 = (lambda1 + x2*x17)*(x26*x23);
+    const double x29 = x16*x28;
+    const double x30 = x4*x29;
+    const double x31 = v4*x27;
+    greatest_divisor = dv_max(greatest_divisor, x31);
+    const double x32 = (x18 + x30)/x31;
+    const double x33 = x27*x32;
+    double least_factor = x33;
+    const double x34 = x19*x33;
+    least_factor = dv_min(least_factor, x34);
+    const double x35 = x9*x32 + x22*x33;
+    const double x36 = v6*(x28 + x32 + x21*x33) + x17*(v7 + lambda1*v1 + x0*v10) + x29*(v9 + lambda2*v11);
+    const double x37 = x36 + x35*v12 + v5*x33 + x34*(v7 + lambda1*v13) + 1.0;
+    double greatest_value = x37;
+    const double x38 = (x35 + x18 + x30 + x20*x33)/x37;
+    greatest_value = dv_max(greatest_value, x38);
+    out[0] = x38;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, least_factor - 1e-200);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x39;
+    margin += 0.0*x38;
     return margin;
 }
 
 static const dv_step dv_steps1_failure_frequency[] = {
-    {'*', 18, 2, 3}, {'*', 19, 18, 4}, {'*', 20, 2, 5}, {'+', 21, 1, 19}, {'+', 21, 21, 20},
-    {'/', 21, 0, 21}, {'*', 22, 2, 8}, {'*', 23, 0, 9}, {'+', 24, 6, 23}, {'/', 22, 22, 24},
-    {'*', 24, 23, 22}, {'*', 25, 0, 8}, {'*', 26, 2, 10}, {'+', 27, 1, 26}, {'/', 25, 25, 27},
-    {'*', 27, 26, 25}, {'+', 27, 24, 27}, {'+', 27, 7, 27}, {'/', 27, 6, 27}, {'*', 28, 7, 27},
-    {'/', 19, 19, 28}, {'*', 19, 21, 19}, {'*', 29, 3, 12}, {'+', 30, 11, 29}, {'/', 30, 23, 30},
-    {'*', 31, 29, 30}, {'+', 32, 6, 31}, {'/', 33, 2, 32}, {'/', 20, 20, 32}, {'*', 20, 21, 20},
-    {'+', 20, 33, 20}, {'/', 28, 31, 28}, {'*', 28, 20, 28}, {'+', 19, 19, 28}, {'*', 28, 23, 19},
-    {'*', 31, 2, 4}, {'*', 32, 3, 31}, {'*', 32, 21, 32}, {'*', 30, 30, 20}, {'*', 29, 29, 30},
-    {'*', 27, 27, 19}, {'*', 22, 22, 27}, {'*', 23, 23, 22}, {'*', 25, 25, 27}, {'*', 26, 26, 25},
-    {'+', 32, 28, 32}, {'+', 29, 32, 29}, {'+', 23, 29, 23}, {'+', 23, 23, 26}, {'+', 19, 20, 19},
-    {'+', 19, 19, 22}, {'*', 19, 9, 19}, {'*', 18, 18, 13}, {'+', 20, 10, 31}, {'+', 18, 20, 18},
-    {'*', 18, 21, 18}, {'*', 20, 3, 14}, {'+', 20, 12, 20}, {'*', 20, 30, 20}, {'*', 21, 24, 27},
-    {'+', 21, 28, 21}, {'*', 21, 21, 15}, {'*', 22, 8, 27}, {'*', 24, 2, 16}, {'+', 24, 10, 24},
-    {'*', 24, 25, 24}, {'+', 18, 19, 18}, {'+', 18, 18, 20}, {'+', 18, 18, 21}, {'+', 18, 18, 22},
-    {'+', 18, 18, 24}, {'+', 18, 18, 17}, {'/', 18, 23, 18}
+    {'*', 18, 0, 9}, {'*', 19, 2, 3}, {'*', 20, 19, 4}, {'+', 21, 1, 20}, {'*', 22, 2, 5},
+    {'+', 21, 21, 22}, {'/', 21, 0, 21}, {'*', 20, 21, 20}, {'*', 23, 3, 12}, {'+', 24, 11, 23},
+    {'/', 24, 18, 24}, {'*', 22, 22, 21}, {'+', 22, 2, 22}, {'*', 25, 23, 24}, {'+', 25, 6, 25},
+    {'/', 22, 22, 25}, {'*', 24, 24, 22}, {'*', 23, 23, 24}, {'+', 25, 20, 23}, {'*', 26, 2, 8},
+    {'+', 27, 6, 18}, {'/', 26, 26, 27}, {'*', 27, 18, 26}, {'*', 28, 2, 10}, {'*', 29, 0, 8},
+    {'+', 30, 1, 28}, {'/', 29, 29, 30}, {'*', 28, 28, 29}, {'+', 30, 27, 28}, {'+', 30, 7, 30},
+    {'/', 30, 6, 30}, {'*', 31, 7, 30}, {'/', 25, 25, 31}, {'*', 18, 18, 25}, {'*', 30, 30, 25},
+    {'*', 27, 27, 30}, {'+', 18, 18, 27}, {'+', 20, 18, 20}, {'+', 20, 20, 23}, {'*', 23, 28, 30},
+    {'+', 20, 20, 23}, {'+', 22, 22, 25}, {'*', 23, 26, 30}, {'+', 22, 22, 23}, {'*', 22, 9, 22},
+    {'*', 23, 2, 4}, {'+', 23, 10, 23}, {'*', 19, 19, 13}, {'+', 19, 23, 19}, {'*', 19, 21, 19},
+    {'+', 19, 22, 19}, {'*', 21, 3, 14}, {'+', 21, 12, 21}, {'*', 21, 24, 21}, {'+', 19, 19, 21},
+    {'*', 18, 18, 15}, {'+', 18, 19, 18}, {'*', 19, 8, 30}, {'+', 18, 18, 19}, {'*', 19, 29, 30},
+    {'*', 21, 2, 16}, {'+', 21, 10, 21}, {'*', 19, 19, 21}, {'+', 18, 18, 19}, {'+', 18, 18, 17},
+    {'/', 18, 20, 18}
 };
 static const double dv_numbers1_failure_frequency[] = {1.0};
 static const int dv_outputs1_failure_frequency[] = {18};
 static const dv_program dv_program1_failure_frequency = {
-    17, 1, 73, 1, 34, dv_numbers1_failure_frequency, dv_steps1_failure_frequency, dv_outputs1_failure_frequency
+    17, 1, 66, 1, 32, dv_numbers1_failure_frequency, dv_steps1_failure_frequency, dv_outputs1_failure_frequency
 };
 
 static void dv_for_failure_frequency(
@@ -1214,81 +1191,75 @@ DV_INLINE double dv_fast1_busy_period(
     greatest_input = dv_max(greatest_input, v12);
     least_input = dv_min(least_input, v13);
     greatest_input = dv_max(greatest_input, v13);
-    const double x0 = v0*lambda;
-    const double x1 = lambda2*v3;
-    const double x2 = v2 + x1;
-    const double x3 = lambda1*lambda2;
-    const double x4 = x3*v5;
-    const double x5 = lambda1*v6;
-    const double x6 = v4 + x4 + x5;
-    const double x7 = v1 + x0;
-    const double x8 = lambda1*v9;
-    const double x9 = v4 + x8;
-    const double x10 = x2*x6;
-    const double x11 = x7*x9;
-    const double x12 = x10*x11;
+    const double x0 = lambda1*lambda2;
+    const double x1 = x0*v5;
+    const double x2 = lambda1*v6;
+    const double x3 = v4 + x1 + x2;
+    const double x4 = lambda2*v3;
+    const double x5 = v2 + x4;
+    const double x6 = x3*x5;
+    const double x7 = lambda1*v9;
+    const double x8 = v4 + x7;
+    const double x9 = v0*lambda;
+    const double x10 = v1 + x9;
+    const double x11 = x8*x10;
+    const double x12 = x11*x6;
     double greatest_divisor = x12;
     const double x13 = 1.0/x12;
     const double x14 = x13*x11;
-    const double x15 = x14*x6*x0;
-    const double x16 = x1*x15;
-    const double x17 = v1 + x16;
-    const double x18 = x14*x2*lambda;
-    const double x19 = x13*x10;
-    const double x20 = lambda1*v8*(x19*x9);
-    const double x21 = x0*x20;
-    const double x22 = lambda*v8*(x19*x7);
-    const double x23 = x21 + x8*x22 + v7;
-    const double x24 = x17*x23;
-    greatest_divisor = dv_max(greatest_divisor, x24);
-    const double x25 = 1.0/x24;
-    const double x26 = x25*x23;
-    const double x27 = lambda1*x26 + x5*x26*x18;
-    const double x28 = x25*x17*v1;
-    const double x29 = v7*x28;
-    greatest_divisor = dv_max(greatest_divisor, x29);
-    const double x30 = x4/x29*x18 + x16/x29*x27;
-    const double x31 = x28*x30;
-    double least_factor = x31;
-    const double x32 = x22*x31;
-    least_factor = dv_min(least_factor, x32);
-    const double x33 = v0*(x27 + x30 + x20*x31) + x18*(v9 + lambda1*v5 + x3*v10);
-    const double x34 = x33 + x15*x27*(v3 + lambda2*v11) + (x0*x30 + x21*x31)*v12 + v8*x31;
-    const double x35 = x34 + x32*(v9 + lambda1*v13);
-    const double x36 = x35 + 1.0;
-    double greatest_value = x36;
-    const double x37 = x35/x36;
-    greatest_value = dv_max(greatest_value, x37);
-    out[0] = x37;
+    const double x15 = x14*x3*x9;
+    const double x16 = x4*x15;
+    const double x17 = x14*x5*lambda;
+    const double x18 = x13*x6;
+    const double x19 = lambda*v8*(x18*x10);
+    const double x20 = lambda1*v8*(x18*x8);
+    const double x21 = x9*x20 + x7*x19 + v7;
+    const double x22 = v1 + x16;
+    const double x23 = x21*x22;
+    greatest_divisor = dv_max(greatest_divisor, x23);
+    const double x24 = 1.0/x23;
+    const double x25 = (lambda1 + x2*x17)*(x24*x21);
+    const double x26 = x24*x22*v1;
+    const double x27 = v7*x26;
+    greatest_divisor = dv_max(greatest_divisor, x27);
+    const double x28 = (x1*x17 + x16*x25)/x27;
+    const double x29 = x26*x28;
+    double least_factor = x29;
+    const double x30 = x28 + x20*x29;
+    const double x31 = (v8 + x19*(v9 + lambda1*v13))*x29 + v0*(x30 + x25) + x17*(v9 + lambda1*v5 + x0*v10);
+    const double x32 = x31 + x15*x25*(v3 + lambda2*v11) + x30*x9*v12;
+    const double x33 = x32 + 1.0;
+    double greatest_value = x33;
+    const double x34 = x32/x33;
+    out[0] = x34;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, least_factor - 1e-200);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x37;
+    margin += 0.0*x34;
     return margin;
 }
 
 static const dv_step dv_steps1_busy_period[] = {
-    {'*', 18, 0, 3}, {'*', 19, 5, 6}, {'+', 20, 4, 19}, {'/', 20, 18, 20}, {'*', 19, 19, 20},
-    {'+', 21, 2, 19}, {'/', 22, 1, 21}, {'*', 23, 1, 5}, {'*', 24, 23, 8}, {'*', 25, 1, 9},
-    {'+', 26, 7, 24}, {'+', 26, 26, 25}, {'/', 26, 3, 26}, {'/', 21, 25, 21}, {'*', 21, 26, 21},
-    {'+', 21, 22, 21}, {'*', 22, 1, 11}, {'+', 25, 2, 18}, {'/', 22, 22, 25}, {'*', 25, 18, 22},
-    {'*', 27, 3, 11}, {'*', 28, 1, 12}, {'+', 29, 7, 28}, {'/', 27, 27, 29}, {'*', 28, 28, 27},
-    {'+', 28, 25, 28}, {'+', 28, 10, 28}, {'/', 28, 2, 28}, {'*', 29, 10, 28}, {'/', 24, 24, 29},
-    {'*', 24, 26, 24}, {'/', 19, 19, 29}, {'*', 19, 21, 19}, {'+', 19, 24, 19}, {'*', 24, 28, 19},
-    {'*', 22, 22, 24}, {'+', 28, 21, 19}, {'+', 22, 28, 22}, {'*', 22, 0, 22}, {'*', 28, 1, 8},
-    {'*', 23, 23, 13}, {'+', 28, 12, 28}, {'+', 23, 28, 23}, {'*', 23, 26, 23}, {'*', 20, 20, 21},
-    {'*', 21, 5, 14}, {'+', 21, 6, 21}, {'*', 20, 20, 21}, {'*', 18, 18, 19}, {'*', 19, 25, 24},
-    {'+', 18, 18, 19}, {'*', 18, 18, 15}, {'*', 19, 11, 24}, {'*', 21, 27, 24}, {'*', 24, 1, 16},
-    {'+', 24, 12, 24}, {'*', 21, 21, 24}, {'+', 22, 22, 23}, {'+', 20, 22, 20}, {'+', 18, 20, 18},
-    {'+', 18, 18, 19}, {'+', 18, 18, 21}, {'+', 19, 18, 17}, {'/', 18, 18, 19}
+    {'*', 18, 3, 11}, {'*', 19, 1, 12}, {'+', 20, 7, 19}, {'/', 18, 18, 20}, {'*', 20, 1, 16},
+    {'+', 20, 12, 20}, {'*', 20, 18, 20}, {'+', 20, 11, 20}, {'*', 21, 0, 3}, {'*', 22, 1, 11},
+    {'+', 23, 2, 21}, {'/', 22, 22, 23}, {'*', 23, 21, 22}, {'*', 18, 19, 18}, {'+', 18, 23, 18},
+    {'+', 18, 10, 18}, {'/', 18, 2, 18}, {'*', 19, 1, 5}, {'*', 23, 19, 8}, {'+', 24, 7, 23},
+    {'*', 25, 1, 9}, {'+', 24, 24, 25}, {'/', 24, 3, 24}, {'*', 23, 23, 24}, {'*', 26, 5, 6},
+    {'+', 27, 4, 26}, {'/', 27, 21, 27}, {'*', 26, 26, 27}, {'*', 25, 25, 24}, {'+', 25, 1, 25},
+    {'+', 28, 2, 26}, {'/', 25, 25, 28}, {'*', 26, 26, 25}, {'+', 23, 23, 26}, {'*', 26, 10, 18},
+    {'/', 23, 23, 26}, {'*', 18, 18, 23}, {'*', 20, 20, 18}, {'*', 18, 22, 18}, {'+', 18, 23, 18},
+    {'+', 22, 18, 25}, {'*', 22, 0, 22}, {'+', 20, 20, 22}, {'*', 22, 1, 8}, {'+', 22, 12, 22},
+    {'*', 19, 19, 13}, {'+', 19, 22, 19}, {'*', 19, 24, 19}, {'+', 19, 20, 19}, {'*', 20, 27, 25},
+    {'*', 22, 5, 14}, {'+', 22, 6, 22}, {'*', 20, 20, 22}, {'+', 19, 19, 20}, {'*', 18, 18, 21},
+    {'*', 18, 18, 15}, {'+', 18, 19, 18}, {'+', 19, 18, 17}, {'/', 18, 18, 19}
 };
 static const double dv_numbers1_busy_period[] = {1.0};
 static const int dv_outputs1_busy_period[] = {18};
 static const dv_program dv_program1_busy_period = {
-    17, 1, 64, 1, 30, dv_numbers1_busy_period, dv_steps1_busy_period, dv_outputs1_busy_period
+    17, 1, 59, 1, 29, dv_numbers1_busy_period, dv_steps1_busy_period, dv_outputs1_busy_period
 };
 
 static void dv_for_busy_period(
@@ -1365,79 +1336,74 @@ DV_INLINE double dv_fast1_visits(
     greatest_input = dv_max(greatest_input, v12);
     least_input = dv_min(least_input, v13);
     greatest_input = dv_max(greatest_input, v13);
-    const double x0 = lambda*v0;
-    const double x1 = lambda2*v3;
-    const double x2 = v2 + x1;
-    const double x3 = lambda1*lambda2;
-    const double x4 = x3*v5;
-    const double x5 = lambda1*v6;
-    const double x6 = v4 + x4 + x5;
-    const double x7 = v1 + x0;
-    const double x8 = lambda1*v9;
-    const double x9 = v4 + x8;
-    const double x10 = x2*x6;
-    const double x11 = x7*x9;
-    const double x12 = x10*x11;
+    const double x0 = lambda1*lambda2;
+    const double x1 = x0*v5;
+    const double x2 = lambda1*v6;
+    const double x3 = v4 + x1 + x2;
+    const double x4 = lambda2*v3;
+    const double x5 = v2 + x4;
+    const double x6 = x3*x5;
+    const double x7 = lambda1*v9;
+    const double x8 = v4 + x7;
+    const double x9 = lambda*v0;
+    const double x10 = v1 + x9;
+    const double x11 = x8*x10;
+    const double x12 = x11*x6;
     double greatest_divisor = x12;
     const double x13 = 1.0/x12;
     const double x14 = x13*x11;
-    const double x15 = x14*x6*x0;
-    const double x16 = x1*x15;
-    const double x17 = v1 + x16;
-    const double x18 = x14*x2*lambda;
-    const double x19 = x13*x10;
-    const double x20 = lambda1*v8*(x19*x9);
-    const double x21 = x0*x20;
-    const double x22 = lambda*v8*(x19*x7);
-    const double x23 = x21 + x8*x22 + v7;
-    const double x24 = x17*x23;
-    greatest_divisor = dv_max(greatest_divisor, x24);
-    const double x25 = 1.0/x24;
-    const double x26 = x25*x23;
-    const double x27 = lambda1*x26 + x5*x26*x18;
-    const double x28 = x25*x17*v1;
-    const double x29 = v7*x28;
-    greatest_divisor = dv_max(greatest_divisor, x29);
-    const double x30 = x4/x29*x18 + x16/x29*x27;
-    const double x31 = x28*x30;
-    double least_factor = x31;
-    const double x32 = x22*x31;
-    least_factor = dv_min(least_factor, x32);
-    const double x33 = v0*(x27 + x30 + x20*x31) + x18*(v9 + lambda1*v5 + x3*v10);
-    const double x34 = x33 + x15*x27*(v3 + lambda2*v11) + (x0*x30 + x21*x31)*v12 + v8*x31;
-    const double x35 = x34 + x32*(v9 + lambda1*v13) + 1.0;
-    double greatest_value = x35;
-    const double x36 = (lambda + lambda1)/x35;
-    out[0] = x36;
+    const double x15 = x14*x3*x9;
+    const double x16 = x4*x15;
+    const double x17 = x14*x5*lambda;
+    const double x18 = x13*x6;
+    const double x19 = x18*x10*v8*lambda;
+    const double x20 = lambda1*v8*(x18*x8);
+    const double x21 = x9*x20 + x7*x19 + v7;
+    const double x22 = v1 + x16;
+    const double x23 = x21*x22;
+    greatest_divisor = dv_max(greatest_divisor, x23);
+    const double x24 = 1.0/x23;
+    const double x25 = (lambda1 + x2*x17)*(x24*x21);
+    const double x26 = x24*x22*v1;
+    const double x27 = v7*x26;
+    greatest_divisor = dv_max(greatest_divisor, x27);
+    const double x28 = (x1*x17 + x16*x25)/x27;
+    const double x29 = x26*x28;
+    double least_factor = x29;
+    const double x30 = x28 + x20*x29;
+    const double x31 = (v8 + x19*(v9 + lambda1*v13))*x29 + v0*(x30 + x25) + x17*(v9 + lambda1*v5 + x0*v10);
+    const double x32 = x31 + x15*x25*(v3 + lambda2*v11) + x30*x9*v12 + 1.0;
+    double greatest_value = x32;
+    const double x33 = (lambda + lambda1)/x32;
+    out[0] = x33;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
     margin = dv_min(margin, 1e+60 - greatest_divisor);
     margin = dv_min(margin, least_factor - 1e-200);
     margin = dv_min(margin, 1e+300 - greatest_value);
-    margin += 0.0*x36;
+    margin += 0.0*x33;
     return margin;
 }
 
 static const dv_step dv_steps1_visits[] = {
-    {'+', 18, 0, 1}, {'*', 19, 0, 2}, {'*', 20, 5, 6}, {'+', 21, 4, 20}, {'/', 21, 19, 21},
-    {'*', 20, 20, 21}, {'+', 22, 3, 20}, {'/', 23, 1, 22}, {'*', 24, 1, 5}, {'*', 25, 24, 8},
-    {'*', 26, 1, 9}, {'+', 27, 7, 25}, {'+', 27, 27, 26}, {'/', 27, 0, 27}, {'/', 22, 26, 22},
-    {'*', 22, 27, 22}, {'+', 22, 23, 22}, {'*', 23, 1, 11}, {'+', 26, 3, 19}, {'/', 23, 23, 26},
-    {'*', 26, 19, 23}, {'*', 28, 0, 11}, {'*', 29, 1, 12}, {'+', 30, 7, 29}, {'/', 28, 28, 30},
-    {'*', 29, 29, 28}, {'+', 29, 26, 29}, {'+', 29, 10, 29}, {'/', 29, 3, 29}, {'*', 30, 10, 29},
-    {'/', 25, 25, 30}, {'*', 25, 27, 25}, {'/', 20, 20, 30}, {'*', 20, 22, 20}, {'+', 20, 25, 20},
-    {'*', 25, 29, 20}, {'*', 23, 23, 25}, {'+', 29, 22, 20}, {'+', 23, 29, 23}, {'*', 23, 2, 23},
-    {'*', 29, 1, 8}, {'*', 24, 24, 13}, {'+', 29, 12, 29}, {'+', 24, 29, 24}, {'*', 24, 27, 24},
-    {'*', 21, 21, 22}, {'*', 22, 5, 14}, {'+', 22, 6, 22}, {'*', 21, 21, 22}, {'*', 19, 19, 20},
-    {'*', 20, 26, 25}, {'+', 19, 19, 20}, {'*', 19, 19, 15}, {'*', 20, 11, 25}, {'*', 22, 28, 25},
-    {'*', 25, 1, 16}, {'+', 25, 12, 25}, {'*', 22, 22, 25}, {'+', 23, 23, 24}, {'+', 21, 23, 21},
-    {'+', 19, 21, 19}, {'+', 19, 19, 20}, {'+', 19, 19, 22}, {'+', 19, 19, 17}, {'/', 18, 18, 19}
+    {'+', 18, 0, 1}, {'*', 19, 1, 12}, {'+', 20, 7, 19}, {'/', 20, 11, 20}, {'*', 20, 20, 0},
+    {'*', 21, 1, 16}, {'+', 21, 12, 21}, {'*', 21, 20, 21}, {'+', 21, 11, 21}, {'*', 22, 0, 2},
+    {'*', 23, 1, 11}, {'+', 24, 3, 22}, {'/', 23, 23, 24}, {'*', 24, 22, 23}, {'*', 19, 19, 20},
+    {'+', 19, 24, 19}, {'+', 19, 10, 19}, {'/', 19, 3, 19}, {'*', 20, 1, 5}, {'*', 24, 20, 8},
+    {'+', 25, 7, 24}, {'*', 26, 1, 9}, {'+', 25, 25, 26}, {'/', 25, 0, 25}, {'*', 24, 24, 25},
+    {'*', 27, 5, 6}, {'+', 28, 4, 27}, {'/', 28, 22, 28}, {'*', 27, 27, 28}, {'*', 26, 26, 25},
+    {'+', 26, 1, 26}, {'+', 29, 3, 27}, {'/', 26, 26, 29}, {'*', 27, 27, 26}, {'+', 24, 24, 27},
+    {'*', 27, 10, 19}, {'/', 24, 24, 27}, {'*', 19, 19, 24}, {'*', 21, 21, 19}, {'*', 19, 23, 19},
+    {'+', 19, 24, 19}, {'+', 23, 19, 26}, {'*', 23, 2, 23}, {'+', 21, 21, 23}, {'*', 23, 1, 8},
+    {'+', 23, 12, 23}, {'*', 20, 20, 13}, {'+', 20, 23, 20}, {'*', 20, 25, 20}, {'+', 20, 21, 20},
+    {'*', 21, 28, 26}, {'*', 23, 5, 14}, {'+', 23, 6, 23}, {'*', 21, 21, 23}, {'+', 20, 20, 21},
+    {'*', 19, 19, 22}, {'*', 19, 19, 15}, {'+', 19, 20, 19}, {'+', 19, 19, 17}, {'/', 18, 18, 19}
 };
 static const double dv_numbers1_visits[] = {1.0};
 static const int dv_outputs1_visits[] = {18};
 static const dv_program dv_program1_visits = {
-    17, 1, 65, 1, 31, dv_numbers1_visits, dv_steps1_visits, dv_outputs1_visits
+    17, 1, 60, 1, 30, dv_numbers1_visits, dv_steps1_visits, dv_outputs1_visits
 };
 
 static void dv_for_visits(
@@ -1513,42 +1479,42 @@ DV_INLINE double dv_fast1_profit(
     greatest_input = dv_max(greatest_input, v12);
     least_input = dv_min(least_input, v13);
     greatest_input = dv_max(greatest_input, v13);
-    const double x0 = v1*lambda;
-    const double x1 = lambda2*v3;
-    const double x2 = lambda1*lambda2;
-    const double x3 = x2*v5;
-    const double x4 = lambda1*v6;
-    const double x5 = lambda1*v9;
-    const double x6 = v9 + lambda1*v5;
-    const double x7 = x0/(v2 + x1);
-    const double x8 = x1*x7;
-    const double x9 = v0 + x8;
-    double greatest_divisor = x9;
-    const double x10 = lambda/(v4 + x3 + x4);
-    const double x11 = lambda1*v8/(v0 + x0);
-    const double x12 = x0*x11;
-    const double x13 = lambda*v8/(v4 + x5);
-    const double x14 = x12 + x5*x13 + v7;
-    greatest_divisor = dv_max(greatest_divisor, x14);
-    const double x15 = x10*(x6 + x2*v10);
-    const double x16 = lambda1/x9 + x4/x9*x10;
-    const double x17 = v0/x14;
-    const double x18 = v7*x17;
-    const double x19 = x7*x16;
-    const double x20 = x19*(v3 + lambda2*v11);
-    const double x21 = x3/x18*x10 + x8/x18*x16;
-    const double x22 = x17*x21;
-    const double x23 = x13*x22;
-    const double x24 = v1*x16 + v1*x21 + v8*x22 + x11*x22*v1;
-    const double x25 = (x0*x21 + x12*x22)*v12;
-    const double x26 = x23*(v9 + lambda1*v13);
-    const double x27 = x24 + 1.0 + x15 + x20 + x25 + x26;
-    greatest_divisor = dv_max(greatest_divisor, x27);
-    const double x28 = x24 + x15 + x20 + x25 + x26;
-    const double x29 = 1.0 + x28;
+    const double x0 = lambda1*v9;
+    const double x1 = lambda*v8/(v4 + x0);
+    const double x2 = v1*lambda;
+    const double x3 = lambda1*v8/(v0 + x2);
+    const double x4 = x2*x3;
+    const double x5 = x4 + x0*x1 + v7;
+    double greatest_divisor = x5;
+    const double x6 = v0/x5;
+    const double x7 = v7*x6;
+    const double x8 = lambda2*v3;
+    const double x9 = x2/(v2 + x8);
+    const double x10 = x8*x9;
+    const double x11 = v0 + x10;
+    greatest_divisor = dv_max(greatest_divisor, x11);
+    const double x12 = lambda1*v6;
+    const double x13 = lambda1*lambda2;
+    const double x14 = x13*v5;
+    const double x15 = lambda/(v4 + x14 + x12);
+    const double x16 = lambda1/x11 + x12/x11*x15;
+    const double x17 = x14/x7*x15 + x10/x7*x16;
+    const double x18 = x6*x17;
+    const double x19 = (x2*x17 + x4*x18)*v12;
+    const double x20 = x1*x18;
+    const double x21 = x9*x16;
+    const double x22 = v1*x16 + v1*x17 + v8*x18 + x3*x18*v1;
+    const double x23 = v9 + lambda1*v5;
+    const double x24 = x15*(x23 + x13*v10);
+    const double x25 = x21*(v3 + lambda2*v11);
+    const double x26 = x20*(v9 + lambda1*v13);
+    const double x27 = x22 + x24 + x25 + x19 + x26;
+    const double x28 = x22 + 1.0 + x24 + x25 + x19 + x26;
+    greatest_divisor = dv_max(greatest_divisor, x28);
+    const double x29 = 1.0 + x27;
     greatest_divisor = dv_max(greatest_divisor, x29);
-    const double x30 = (x24 + x10*x6 + v3*x19 + v9*x23 + 1.0)/x27*K0;
-    const double x31 = x30 - (x28/x29*K1 + (lambda1 + lambda)/x27*K2);
+    const double x30 = (x22 + x15*x23 + v3*x21 + v9*x20 + 1.0)/x28*K0;
+    const double x31 = x30 - (x27/x29*K1 + (lambda1 + lambda)/x28*K2);
     double greatest_value = fabs(x31);
     out[0] = x31;
     double margin = 1.0;

@@ -30,7 +30,7 @@
 extern "C" {
 #endif
 
-/* fraction(up): 73 operations by state elimination, and 14 terms in the clocks' transforms. */
+/* fraction(up): 67 operations by state elimination, and 14 terms in the clocks' transforms. */
 double triple_priority_availability(
     double lambda, double lambda1, double lambda2, double (*f)(double x, int k),
     double (*r)(double x, int k), double (*r1)(double x, int k)
@@ -41,7 +41,7 @@ void triple_priority_availability_batch(
     double *out
 );
 
-/* fraction(not up): 70 operations by state elimination, and 14 terms in the clocks' transforms. */
+/* fraction(not up): 67 operations by state elimination, and 14 terms in the clocks' transforms. */
 double triple_priority_unavailability(
     double lambda, double lambda1, double lambda2, double (*f)(double x, int k),
     double (*r)(double x, int k), double (*r1)(double x, int k)
@@ -52,7 +52,7 @@ void triple_priority_unavailability_batch(
     double *out
 );
 
-/* mean_time_to(not up): 29 operations by state elimination, and 8 terms in the clocks' transforms. */
+/* mean_time_to(not up): 27 operations by state elimination, and 8 terms in the clocks' transforms. */
 double triple_priority_MTSF(
     double lambda, double lambda1, double lambda2, double (*f)(double x, int k),
     double (*r)(double x, int k)
@@ -62,7 +62,7 @@ void triple_priority_MTSF_batch(
     double (*f)(double x, int k), double (*r)(double x, int k), double *out
 );
 
-/* fraction(up)/frequency(up -> not up): 84 operations by state elimination, and 14 terms in the
+/* fraction(up)/frequency(up -> not up): 72 operations by state elimination, and 14 terms in the
  * clocks' transforms. */
 double triple_priority_mean_up_time(
     double lambda, double lambda1, double lambda2, double (*f)(double x, int k),
@@ -74,7 +74,7 @@ void triple_priority_mean_up_time_batch(
     double *out
 );
 
-/* fraction(not up)/frequency(up -> not up): 81 operations by state elimination, and 14 terms in the
+/* fraction(not up)/frequency(up -> not up): 73 operations by state elimination, and 14 terms in the
  * clocks' transforms. */
 double triple_priority_mean_down_time(
     double lambda, double lambda1, double lambda2, double (*f)(double x, int k),
@@ -86,7 +86,7 @@ void triple_priority_mean_down_time_batch(
     double *out
 );
 
-/* frequency(up -> not up): 73 operations by state elimination, and 14 terms in the clocks' transforms. */
+/* frequency(up -> not up): 66 operations by state elimination, and 14 terms in the clocks' transforms. */
 double triple_priority_failure_frequency(
     double lambda, double lambda1, double lambda2, double (*f)(double x, int k),
     double (*r)(double x, int k), double (*r1)(double x, int k)
@@ -97,7 +97,7 @@ void triple_priority_failure_frequency_batch(
     double *out
 );
 
-/* fraction(busy): 64 operations by state elimination, and 14 terms in the clocks' transforms. */
+/* fraction(busy): 59 operations by state elimination, and 14 terms in the clocks' transforms. */
 double triple_priority_busy_period(
     double lambda, double lambda1, double lambda2, double (*f)(double x, int k),
     double (*r)(double x, int k), double (*r1)(double x, int k)
@@ -108,7 +108,7 @@ void triple_priority_busy_period_batch(
     double *out
 );
 
-/* frequency(visit): 65 operations by state elimination, and 14 terms in the clocks' transforms. */
+/* frequency(visit): 60 operations by state elimination, and 14 terms in the clocks' transforms. */
 double triple_priority_visits(
     double lambda, double lambda1, double lambda2, double (*f)(double x, int k),
     double (*r)(double x, int k), double (*r1)(double x, int k)

@@ -34,46 +34,46 @@ __all__ = [
 
 
 def availability(lambda_, lambda1, lambda2, f, r, r1):
-    """fraction(up): 73 operations by state elimination, and 14 terms in the clocks' transforms."""
+    """fraction(up): 67 operations by state elimination, and 14 terms in the clocks' transforms."""
     return _for_availability(lambda_, lambda1, lambda2, f, r, r1)[0]
 
 
 def unavailability(lambda_, lambda1, lambda2, f, r, r1):
-    """fraction(not up): 70 operations by state elimination, and 14 terms in the clocks' transforms."""
+    """fraction(not up): 67 operations by state elimination, and 14 terms in the clocks' transforms."""
     return _for_unavailability(lambda_, lambda1, lambda2, f, r, r1)[0]
 
 
 def MTSF(lambda_, lambda1, lambda2, f, r):
-    """mean_time_to(not up): 29 operations by state elimination, and 8 terms in the clocks' transforms."""
+    """mean_time_to(not up): 27 operations by state elimination, and 8 terms in the clocks' transforms."""
     return _for_MTSF(lambda_, lambda1, lambda2, f, r)[0]
 
 
 def mean_up_time(lambda_, lambda1, lambda2, f, r, r1):
-    """fraction(up)/frequency(up -> not up): 84 operations by state elimination, and 14 terms in the
+    """fraction(up)/frequency(up -> not up): 72 operations by state elimination, and 14 terms in the
     clocks' transforms.
     """
     return _for_mean_up_time(lambda_, lambda1, lambda2, f, r, r1)[0]
 
 
 def mean_down_time(lambda_, lambda1, lambda2, f, r, r1):
-    """fraction(not up)/frequency(up -> not up): 81 operations by state elimination, and 14 terms in the
+    """fraction(not up)/frequency(up -> not up): 73 operations by state elimination, and 14 terms in the
     clocks' transforms.
     """
     return _for_mean_down_time(lambda_, lambda1, lambda2, f, r, r1)[0]
 
 
 def failure_frequency(lambda_, lambda1, lambda2, f, r, r1):
-    """frequency(up -> not up): 73 operations by state elimination, and 14 terms in the clocks' transforms."""
+    """frequency(up -> not up): 66 operations by state elimination, and 14 terms in the clocks' transforms."""
     return _for_failure_frequency(lambda_, lambda1, lambda2, f, r, r1)[0]
 
 
 def busy_period(lambda_, lambda1, lambda2, f, r, r1):
-    """fraction(busy): 64 operations by state elimination, and 14 terms in the clocks' transforms."""
+    """fraction(busy): 59 operations by state elimination, and 14 terms in the clocks' transforms."""
     return _for_busy_period(lambda_, lambda1, lambda2, f, r, r1)[0]
 
 
 def visits(lambda_, lambda1, lambda2, f, r, r1):
-    """frequency(visit): 65 operations by state elimination, and 14 terms in the clocks' transforms."""
+    """frequency(visit): 60 operations by state elimination, and 14 terms in the clocks' transforms."""
     return _for_visits(lambda_, lambda1, lambda2, f, r, r1)[0]
 
 
@@ -155,35 +155,34 @@ def _part1_for_availability(
     ok &= (v11 > 1e-15) & (v11 < 1e+15)
     ok &= (v12 > 1e-15) & (v12 < 1e+15)
     ok &= (v13 > 1e-15) & (v13 < 1e+15)
-    x0 = v1*lambda_
-    x1 = lambda2*v3
-    x2 = x0/(v2 + x1)
-    x1 = x1*x2
-    x3 = v0 + x1
-    ok &= x3 < 1e+60
-    x4 = lambda1*lambda2
-    x5 = x4*v5
-    x6 = lambda1*v6
-    x7 = lambda_/(v4 + x5 + x6)
-    x3 = lambda1/x3 + x6/x3*x7
-    x6 = lambda1*v8/(v0 + x0)
-    x8 = x0*x6
-    x9 = lambda1*v9
-    x10 = lambda_*v8/(v4 + x9)
-    x9 = x8 + x9*x10 + v7
-    ok &= x9 < 1e+60
-    x9 = v0/x9
-    x11 = v7*x9
-    x1 = x5/x11*x7 + x1/x11*x3
-    x5 = x9*x1
-    x9 = v9 + lambda1*v5
-    x2 = x2*x3
-    x10 = x10*x5
-    x3 = v1*x3 + v1*x1 + v8*x5 + x6*x5*v1
-    x0 = x3 + 1.0 + x7*(x9 + x4*v10) + x2*(v3 + lambda2*v11) + (x0*x1 + x8*x5)*v12
-    x0 = x0 + x10*(v9 + lambda1*v13)
-    ok &= x0 < 1e+300
-    x0 = (x3 + x7*x9 + v3*x2 + v9*x10 + 1.0)/x0
+    x0 = lambda1*v6
+    x1 = lambda1*lambda2
+    x2 = x1*v5
+    x3 = lambda_/(v4 + x2 + x0)
+    x4 = lambda2*v3
+    x5 = v1*lambda_
+    x6 = x5/(v2 + x4)
+    x4 = x4*x6
+    x7 = v0 + x4
+    ok &= x7 < 1e+60
+    x0 = (lambda1 + x0*x3)/x7
+    x7 = lambda1*v8/(v0 + x5)
+    x8 = lambda1*v9
+    x9 = v8/(v4 + x8)*lambda_
+    x8 = x5*x7 + x8*x9 + v7
+    ok &= x8 < 1e+60
+    x8 = v0/x8
+    x2 = (x2*x3 + x4*x0)/(v7*x8)
+    x4 = x8*x2
+    x7 = x7*x4
+    x8 = (x0 + x2 + x7)*v1 + v8*x4 + 1.0
+    x10 = v9 + lambda1*v5
+    x0 = x6*x0
+    x4 = x9*x4
+    x1 = x8 + x3*(x10 + x1*v10) + x0*(v3 + lambda2*v11) + (x2 + x7)*x5*v12
+    x1 = x1 + x4*(v9 + lambda1*v13)
+    ok &= x1 < 1e+300
+    x0 = (x8 + x3*x10 + v3*x0 + v9*x4)/x1
     ok &= x0 < 1e+300
     return ok, [x0]
 
@@ -234,37 +233,36 @@ def _part1_for_unavailability(
     ok &= (v11 > 1e-15) & (v11 < 1e+15)
     ok &= (v12 > 1e-15) & (v12 < 1e+15)
     ok &= (v13 > 1e-15) & (v13 < 1e+15)
-    x0 = lambda1*lambda2
-    x1 = x0*v1
+    x0 = lambda1*v1
+    x1 = x0*lambda2
     x2 = lambda1*v2
     x3 = lambda_/(v0 + x1 + x2)
-    x4 = lambda_*v6
-    x5 = lambda1*v5/(v3 + x4)
-    x6 = x4*x5
-    x7 = lambda1*v7
-    x8 = lambda_*v5/(v0 + x7)
-    x7 = x6 + x7*x8 + v4
+    x4 = lambda2*v9
+    x5 = lambda_*v6
+    x6 = x5/(v8 + x4)
+    x4 = x4*x6
+    x7 = v3 + x4
     ok &= x7 < 1e+60
-    x7 = v3/x7
-    x9 = v4*x7
-    x10 = lambda2*v9
-    x11 = x4/(v8 + x10)
-    x10 = x10*x11
-    x12 = v3 + x10
-    ok &= x12 < 1e+60
-    x2 = lambda1/x12 + x2/x12*x3
-    x1 = x1/x9*x3 + x10/x9*x2
-    x7 = x7*x1
-    x4 = (x4*x1 + x6*x7)*v10
-    x0 = x0*v11
-    x6 = x11*x2
-    x9 = lambda2*v12
-    x8 = x8*x7
-    x10 = lambda1*v13
-    x1 = x4 + v6*(x2 + x1 + x5*x7) + x3*(v7 + x0 + lambda1*v1) + x6*(v9 + x9) + v5*x7
-    x1 = x1 + x8*(v7 + x10) + 1.0
-    ok &= x1 < 1e+300
-    x0 = (x4 + x3*x0 + x6*x9 + x8*x10)/x1
+    x2 = (lambda1 + x2*x3)/x7
+    x7 = lambda1*v5/(v3 + x5)
+    x8 = lambda1*v7
+    x9 = lambda_/(v0 + x8)*v5
+    x8 = x5*x7 + x8*x9 + v4
+    ok &= x8 < 1e+60
+    x8 = v3/x8
+    x1 = (x1*x3 + x4*x2)/(v4*x8)
+    x4 = x8*x1
+    x7 = x7*x4
+    x5 = (x1 + x7)*x5*v10
+    x8 = lambda1*lambda2*v11
+    x6 = x6*x2
+    x10 = lambda2*v12
+    x9 = x9*x4
+    x11 = lambda1*v13
+    x0 = x5 + v6*(x2 + x1 + x7) + x3*(v7 + x8 + x0) + x6*(v9 + x10) + v5*x4 + x9*(v7 + x11)
+    x0 = x0 + 1.0
+    ok &= x0 < 1e+300
+    x0 = (x5 + x3*x8 + x6*x10 + x9*x11)/x0
     ok &= x0 < 1e+300
     return ok, [x0]
 
@@ -300,18 +298,14 @@ def _part1_for_MTSF(lambda_, v0, lambda1, v1, v2, lambda2, v3, v4, v5, v6, v7):
     x0 = lambda1*v1
     x1 = lambda1*v2
     x2 = x1*lambda2
-    x3 = lambda_/(v0 + x0 + x2)
+    x3 = lambda_/(x0 + x2 + v0)
     x4 = lambda2*v6
-    x5 = lambda_*v4/(v5 + x4)
-    x4 = x4*x5
-    x6 = v3 + x4
+    x5 = lambda_/(x4 + v5)*v4
+    x6 = v3 + x5*x4
     ok &= x6 < 1e+60
-    x0 = (lambda1 + x0*x3)/x6
-    x2 = x2*x3 + x4*x0
-    ok &= x2 < 1e+60
-    x2 = 1.0/x2
-    x0 = x0*x2
-    x0 = x2 + x3*x2*(x1 + v7) + v4*x0 + x5*x0*v6
+    x0 = (x0*x3 + lambda1)/x6
+    x5 = x5*x0
+    x0 = (1.0 + x3*(v7 + x1) + v4*x0 + v6*x5)/(x4*x5 + x2*x3)
     return ok, [x0]
 
 
@@ -360,40 +354,37 @@ def _part1_for_mean_up_time(
     ok &= (v11 > 1e-15) & (v11 < 1e+15)
     ok &= (v12 > 1e-15) & (v12 < 1e+15)
     ok &= (v13 > 1e-15) & (v13 < 1e+15)
-    x0 = v1*lambda_
-    x1 = lambda2*v3
-    x2 = x0/(v2 + x1)
-    x3 = x1*x2
-    x4 = v0 + x3
-    ok &= x4 < 1e+60
-    x5 = lambda1*lambda2
-    x6 = x5*v5
-    x7 = lambda1*v6
-    x8 = lambda_/(v4 + x6 + x7)
-    x4 = lambda1/x4 + x7/x4*x8
-    x7 = lambda1*v8/(v0 + x0)
-    x9 = x0*x7
-    x10 = lambda1*v9
-    x11 = lambda_*v8/(v4 + x10)
-    x12 = x9 + x10*x11 + v7
-    ok &= x12 < 1e+60
-    x12 = v0/x12
-    x13 = v7*x12
-    x3 = x6/x13*x8 + x3/x13*x4
-    x6 = x12*x3
-    x7 = x7*x6
-    x12 = lambda1*v5
-    x13 = v9 + x12
-    x2 = x2*x4
-    x11 = x11*x6
-    x4 = v1*x4 + v1*x3 + v8*x6 + v1*x7
-    x3 = x0*x3
-    x5 = x4 + 1.0 + x8*(x13 + x5*v10) + x2*(v3 + lambda2*v11) + (x3 + x9*x6)*v12
-    x5 = x5 + x11*(v9 + lambda1*v13)
-    ok &= x5 < 1e+60
-    x0 = (x3 + lambda2*x12*x8 + x1*x2 + x0*x7 + x10*x11)/x5
-    ok &= x0 < 1e+300
-    x0 = (x4 + x8*x13 + v3*x2 + v9*x11 + 1.0)/x5/x0
+    x0 = lambda1*v6
+    x1 = lambda1*v5
+    x2 = lambda_/(v4 + x1*lambda2 + x0)
+    x3 = lambda2*v3
+    x4 = v1*lambda_
+    x5 = x4/(v2 + x3)
+    x3 = v0 + x3*x5
+    ok &= x3 < 1e+60
+    x0 = (lambda1 + x0*x2)/x3
+    x3 = x5*x0
+    x5 = v3*x3
+    x6 = (x1*x2 + x5)*lambda2
+    x7 = lambda1*v8/(v0 + x4)
+    x8 = lambda1*v9
+    x9 = lambda_*v8/(v4 + x8)
+    x10 = x4*x7 + x8*x9 + v7
+    ok &= x10 < 1e+60
+    x10 = v0/x10
+    x11 = x6/(v7*x10)
+    x10 = x10*x11
+    x7 = x7*x10
+    x0 = (x0 + x11 + x7)*v1 + v8*x10 + 1.0
+    x1 = v9 + x1
+    x9 = x9*x10
+    x4 = (x11 + x7)*x4
+    x3 = x0 + x2*(x1 + lambda1*lambda2*v10) + x3*(v3 + lambda2*v11) + x4*v12
+    x3 = x3 + x9*(v9 + lambda1*v13)
+    ok &= x3 < 1e+60
+    x4 = (x6 + x4 + x8*x9)/x3
+    ok &= x4 < 1e+300
+    x0 = (x0 + x2*x1 + x5 + v9*x9)/x3/x4
     ok &= x0 < 1e+300
     return ok, [x0]
 
@@ -443,42 +434,40 @@ def _part1_for_mean_down_time(
     ok &= (v11 > 1e-15) & (v11 < 1e+15)
     ok &= (v12 > 1e-15) & (v12 < 1e+15)
     ok &= (v13 > 1e-15) & (v13 < 1e+15)
-    x0 = lambda1*lambda2
-    x1 = x0*v1
+    x0 = lambda1*v1
+    x1 = x0*lambda2
     x2 = lambda1*v2
     x3 = lambda_/(v0 + x1 + x2)
-    x4 = lambda_*v6
-    x5 = lambda1*v5/(v3 + x4)
-    x6 = x4*x5
-    x7 = lambda1*v7
-    x8 = lambda_*v5/(v0 + x7)
-    x9 = x6 + x7*x8 + v4
-    ok &= x9 < 1e+60
-    x9 = v3/x9
-    x10 = v4*x9
-    x11 = lambda2*v9
-    x12 = x4/(v8 + x11)
-    x13 = x11*x12
-    x14 = v3 + x13
-    ok &= x14 < 1e+60
-    x2 = lambda1/x14 + x2/x14*x3
-    x1 = x1/x10*x3 + x13/x10*x2
-    x10 = x4*x1
-    x9 = x9*x1
-    x6 = (x10 + x6*x9)*v10
-    x0 = x0*v11
-    x12 = x12*x2
-    x13 = lambda2*v12
-    x8 = x8*x9
-    x14 = lambda1*v13
-    x5 = x5*x9
-    x15 = lambda1*v1
-    x1 = x6 + v6*(x2 + x1 + x5) + x3*(v7 + x0 + x15) + x12*(v9 + x13) + v5*x9
-    x1 = x1 + x8*(v7 + x14) + 1.0
-    ok &= x1 < 1e+60
-    x2 = (x10 + lambda2*x15*x3 + x11*x12 + x4*x5 + x7*x8)/x1
-    ok &= x2 < 1e+300
-    x0 = (x6 + x3*x0 + x12*x13 + x8*x14)/x1/x2
+    x1 = x3*x1
+    x4 = lambda2*v9
+    x5 = lambda_*v6
+    x6 = x5/(v8 + x4)
+    x7 = v3 + x4*x6
+    ok &= x7 < 1e+60
+    x2 = (lambda1 + x2*x3)/x7
+    x6 = x6*x2
+    x4 = x4*x6
+    x7 = lambda1*v5/(v3 + x5)
+    x8 = lambda1*v7
+    x9 = lambda_/(v0 + x8)*v5
+    x10 = x5*x7 + x8*x9 + v4
+    ok &= x10 < 1e+60
+    x10 = v3/x10
+    x11 = (x1 + x4)/(v4*x10)
+    x10 = x10*x11
+    x7 = x7*x10
+    x5 = (x11 + x7)*x5
+    x12 = x5*v10
+    x13 = lambda1*lambda2*v11
+    x14 = lambda2*v12
+    x9 = x9*x10
+    x15 = lambda1*v13
+    x0 = x12 + v6*(x2 + x11 + x7) + x3*(v7 + x13 + x0) + x6*(v9 + x14) + v5*x10
+    x0 = x0 + x9*(v7 + x15) + 1.0
+    ok &= x0 < 1e+60
+    x1 = (x5 + x1 + x4 + x8*x9)/x0
+    ok &= x1 < 1e+300
+    x0 = (x12 + x3*x13 + x6*x14 + x9*x15)/x0/x1
     ok &= x0 < 1e+300
     return ok, [x0]
 
@@ -528,36 +517,34 @@ def _part1_for_failure_frequency(
     ok &= (v11 > 1e-15) & (v11 < 1e+15)
     ok &= (v12 > 1e-15) & (v12 < 1e+15)
     ok &= (v13 > 1e-15) & (v13 < 1e+15)
-    x0 = lambda1*lambda2
-    x1 = x0*v1
-    x2 = lambda1*v2
-    x3 = lambda_/(v0 + x1 + x2)
-    x4 = lambda_*v6
-    x5 = lambda1*v5/(v3 + x4)
-    x6 = x4*x5
-    x7 = lambda1*v7
-    x8 = lambda_*v5/(v0 + x7)
-    x9 = x6 + x7*x8 + v4
-    ok &= x9 < 1e+60
-    x9 = v3/x9
-    x10 = v4*x9
-    x11 = lambda2*v9
-    x12 = x4/(v8 + x11)
-    x13 = x11*x12
-    x14 = v3 + x13
-    ok &= x14 < 1e+60
-    x2 = lambda1/x14 + x2/x14*x3
-    x1 = x1/x10*x3 + x13/x10*x2
-    x10 = x4*x1
-    x13 = lambda1*v1
-    x12 = x12*x2
-    x9 = x9*x1
-    x5 = x5*x9
-    x8 = x8*x9
-    x0 = v6*(x2 + x1 + x5) + x3*(v7 + x13 + x0*v10) + x12*(v9 + lambda2*v11)
-    x0 = x0 + (x10 + x6*x9)*v12 + v5*x9 + x8*(v7 + lambda1*v13) + 1.0
-    ok &= x0 < 1e+300
-    x0 = (x10 + lambda2*x13*x3 + x11*x12 + x4*x5 + x7*x8)/x0
+    x0 = lambda_*v6
+    x1 = lambda1*lambda2
+    x2 = x1*v1
+    x3 = lambda1*v2
+    x4 = lambda_/(v0 + x2 + x3)
+    x2 = x4*x2
+    x5 = lambda2*v9
+    x6 = x0/(v8 + x5)
+    x7 = v3 + x5*x6
+    ok &= x7 < 1e+60
+    x3 = (lambda1 + x3*x4)/x7
+    x6 = x6*x3
+    x5 = x5*x6
+    x7 = lambda1*v5/(v3 + x0)
+    x8 = x0*x7
+    x9 = lambda1*v7
+    x10 = lambda_*v5/(v0 + x9)
+    x9 = x9*x10
+    x11 = x8 + x9 + v4
+    ok &= x11 < 1e+60
+    x11 = v3/x11
+    x12 = (x2 + x5)/(v4*x11)
+    x11 = x11*x12
+    x0 = x0*x12 + x8*x11
+    x1 = v6*(x3 + x12 + x7*x11) + x4*(v7 + lambda1*v1 + x1*v10) + x6*(v9 + lambda2*v11)
+    x1 = x1 + x0*v12 + v5*x11 + x10*x11*(v7 + lambda1*v13) + 1.0
+    ok &= x1 < 1e+300
+    x0 = (x0 + x2 + x5 + x9*x11)/x1
     ok &= x0 < 1e+300
     return ok, [x0]
 
@@ -608,33 +595,31 @@ def _part1_for_busy_period(
     ok &= (v11 > 1e-15) & (v11 < 1e+15)
     ok &= (v12 > 1e-15) & (v12 < 1e+15)
     ok &= (v13 > 1e-15) & (v13 < 1e+15)
-    x0 = v0*lambda_
-    x1 = lambda2*v3
-    x2 = x0/(v2 + x1)
-    x1 = x1*x2
-    x3 = v1 + x1
-    ok &= x3 < 1e+60
+    x0 = lambda1*v9
+    x1 = lambda_*v8/(v4 + x0)
+    x2 = v0*lambda_
+    x3 = lambda1*v8/(v1 + x2)
+    x0 = x2*x3 + x0*x1 + v7
+    ok &= x0 < 1e+60
+    x0 = v1/x0
     x4 = lambda1*lambda2
     x5 = x4*v5
     x6 = lambda1*v6
     x7 = lambda_/(v4 + x5 + x6)
-    x3 = lambda1/x3 + x6/x3*x7
-    x6 = lambda1*v8/(v1 + x0)
-    x8 = x0*x6
-    x9 = lambda1*v9
-    x10 = lambda_*v8/(v4 + x9)
-    x9 = x8 + x9*x10 + v7
-    ok &= x9 < 1e+60
-    x9 = v1/x9
-    x11 = v7*x9
-    x1 = x5/x11*x7 + x1/x11*x3
-    x5 = x9*x1
-    x2 = v0*(x3 + x1 + x6*x5) + x7*(v9 + lambda1*v5 + x4*v10) + x2*x3*(v3 + lambda2*v11)
-    x0 = x2 + (x0*x1 + x8*x5)*v12 + v8*x5 + x10*x5*(v9 + lambda1*v13)
+    x8 = lambda2*v3
+    x9 = x2/(v2 + x8)
+    x8 = x8*x9
+    x10 = v1 + x8
+    ok &= x10 < 1e+60
+    x6 = (lambda1 + x6*x7)/x10
+    x5 = (x5*x7 + x8*x6)/(v7*x0)
+    x0 = x0*x5
+    x3 = x5 + x3*x0
+    x0 = (v8 + x1*(v9 + lambda1*v13))*x0 + v0*(x3 + x6) + x7*(v9 + lambda1*v5 + x4*v10)
+    x0 = x0 + x9*x6*(v3 + lambda2*v11) + x3*x2*v12
     x1 = x0 + 1.0
     ok &= x1 < 1e+300
     x0 = x0/x1
-    ok &= x0 < 1e+300
     return ok, [x0]
 
 
@@ -681,29 +666,28 @@ def _part1_for_visits(lambda_, lambda1, v0, v1, v2, lambda2, v3, v4, v5, v6, v7,
     ok &= (v11 > 1e-15) & (v11 < 1e+15)
     ok &= (v12 > 1e-15) & (v12 < 1e+15)
     ok &= (v13 > 1e-15) & (v13 < 1e+15)
-    x0 = lambda_*v0
-    x1 = lambda2*v3
-    x2 = x0/(v2 + x1)
-    x1 = x1*x2
-    x3 = v1 + x1
-    ok &= x3 < 1e+60
+    x0 = lambda1*v9
+    x1 = v8/(v4 + x0)*lambda_
+    x2 = lambda_*v0
+    x3 = lambda1*v8/(v1 + x2)
+    x0 = x2*x3 + x0*x1 + v7
+    ok &= x0 < 1e+60
+    x0 = v1/x0
     x4 = lambda1*lambda2
     x5 = x4*v5
     x6 = lambda1*v6
     x7 = lambda_/(v4 + x5 + x6)
-    x3 = lambda1/x3 + x6/x3*x7
-    x6 = lambda1*v8/(v1 + x0)
-    x8 = x0*x6
-    x9 = lambda1*v9
-    x10 = lambda_*v8/(v4 + x9)
-    x9 = x8 + x9*x10 + v7
-    ok &= x9 < 1e+60
-    x9 = v1/x9
-    x11 = v7*x9
-    x1 = x5/x11*x7 + x1/x11*x3
-    x5 = x9*x1
-    x2 = v0*(x3 + x1 + x6*x5) + x7*(v9 + lambda1*v5 + x4*v10) + x2*x3*(v3 + lambda2*v11)
-    x0 = x2 + (x0*x1 + x8*x5)*v12 + v8*x5 + x10*x5*(v9 + lambda1*v13) + 1.0
+    x8 = lambda2*v3
+    x9 = x2/(v2 + x8)
+    x8 = x8*x9
+    x10 = v1 + x8
+    ok &= x10 < 1e+60
+    x6 = (lambda1 + x6*x7)/x10
+    x5 = (x5*x7 + x8*x6)/(v7*x0)
+    x0 = x0*x5
+    x3 = x5 + x3*x0
+    x0 = (v8 + x1*(v9 + lambda1*v13))*x0 + v0*(x3 + x6) + x7*(v9 + lambda1*v5 + x4*v10)
+    x0 = x0 + x9*x6*(v3 + lambda2*v11) + x3*x2*v12 + 1.0
     ok &= x0 < 1e+300
     x0 = (lambda_ + lambda1)/x0
     return ok, [x0]
@@ -845,55 +829,43 @@ def _part1_for_together(
     ok &= (v11 > 1e-15) & (v11 < 1e+15)
     ok &= (v12 > 1e-15) & (v12 < 1e+15)
     ok &= (v13 > 1e-15) & (v13 < 1e+15)
-    x0 = v1*lambda_
-    x1 = lambda2*v3
-    x2 = x0/(v2 + x1)
-    x1 = x1*x2
-    x3 = v0 + x1
-    ok &= x3 < 1e+60
-    x4 = lambda1*lambda2
-    x5 = x4*v5
-    x6 = lambda1*v6
-    x7 = lambda_/(v4 + x5 + x6)
-    x3 = lambda1/x3 + x6/x3*x7
-    x6 = lambda1*v8/(v0 + x0)
-    x8 = x0*x6
-    x9 = lambda1*v9
-    x10 = lambda_*v8/(v4 + x9)
-    x9 = x8 + x9*x10 + v7
-    ok &= x9 < 1e+60
-    x9 = v0/x9
-    x11 = v7*x9
-    x1 = x5/x11*x7 + x1/x11*x3
-    x5 = x9*x1
-    x9 = v8*x5
-    x6 = x6*x5
-    x11 = v9 + lambda1*v5
-    x2 = x2*x3
-    x10 = x10*x5
-    x12 = v1*x3 + v1*x1 + x9 + v1*x6
-    x4 = x4*v10
-    x13 = x7*(x11 + x4)
-    x14 = lambda2*v11
-    x15 = x2*(v3 + x14)
-    x0 = (x0*x1 + x8*x5)*v12
+    x0 = lambda1*v6
+    x1 = lambda1*lambda2
+    x2 = x1*v5
+    x3 = lambda_/(v4 + x2 + x0)
+    x4 = lambda2*v3
+    x5 = v1*lambda_
+    x6 = x5/(v2 + x4)
+    x4 = x4*x6
+    x7 = v0 + x4
+    ok &= x7 < 1e+60
+    x0 = (lambda1 + x0*x3)/x7
+    x7 = lambda1*v8/(v0 + x5)
+    x8 = lambda1*v9
+    x9 = lambda_*v8/(v4 + x8)
+    x8 = x5*x7 + x8*x9 + v7
+    ok &= x8 < 1e+60
+    x8 = v0/x8
+    x2 = (x2*x3 + x4*x0)/(v7*x8)
+    x4 = x8*x2
+    x7 = x7*x4
+    x8 = (x0 + x2 + x7)*v1 + v8*x4
+    x10 = v9 + lambda1*v5
+    x0 = x6*x0
+    x4 = x9*x4
+    x1 = x1*v10
+    x6 = lambda2*v11
+    x2 = (x2 + x7)*x5*v12
     x5 = lambda1*v13
-    x8 = x10*(v9 + x5)
-    x16 = x12 + 1.0 + x13 + x15 + x0 + x8
-    ok &= x16 < 1e+300
-    x11 = (x12 + x7*x11 + v3*x2 + v9*x10 + 1.0)/x16
-    ok &= x11 < 1e+300
-    x1 = v1*(x3 + x1 + x6)
-    x3 = x9 + 1.0 + x13 + x15 + x0 + x8 + x1
-    ok &= x3 < 1e+300
-    x2 = (x0 + x7*x4 + x2*x14 + x10*x5)/x3
-    ok &= x2 < 1e+300
-    x0 = x9 + x13 + x15 + x0 + x8 + x1
-    x1 = 1.0 + x0
-    ok &= x1 < 1e+300
-    x0 = x0/x1
+    x7 = x8 + x3*(x10 + x1) + x0*(v3 + x6) + x2 + x4*(v9 + x5)
+    x9 = 1.0 + x7
+    ok &= x9 < 1e+300
+    x8 = (x8 + x3*x10 + v3*x0 + v9*x4 + 1.0)/x9
+    ok &= x8 < 1e+300
+    x0 = (x2 + x3*x1 + x0*x6 + x4*x5)/x9
     ok &= x0 < 1e+300
-    return ok, [x11, x2, x0]
+    x1 = x7/x9
+    return ok, [x8, x0, x1]
 
 
 def _part2_for_together(
@@ -1015,6 +987,10 @@ _GROUPS = [
 _abs, _float, _ZeroDivisionError = abs, float, ZeroDivisionError
 
 
+# The last call's workspace. A call takes it out while it works, so that no two threads share it.
+_SPARE = {}
+
+
 def _run(block, *inputs):
     """The block's results: floats for numbers, and arrays if any input is a list or an array."""
     for value in inputs:
@@ -1046,7 +1022,7 @@ def _run_arrays(block, given):
     # All pieces have one width, so that one workspace serves. The last may overlap the one before it.
     count = -(-size // tape.piece)
     width = -(-size // (count or 1))
-    workspace, parts, targets = tape.workspace(width), columns, outputs
+    workspace, parts, targets = _SPARE.pop((tape, width), None) or tape.workspace(width), columns, outputs
     with _np.errstate(all="raise"):
         for i in range(count):
             if count > 1:
@@ -1055,6 +1031,8 @@ def _run_arrays(block, given):
                 targets = [output[piece] for output in outputs]
             if size == 1 or not tape.play(parts, targets, workspace):
                 _run_checked(block, parts, targets)
+    _SPARE.clear()
+    _SPARE[tape, width] = workspace
     if len(shape) == 1:
         return outputs
     return [output.reshape(shape) if shape else float(output[0]) for output in outputs]
@@ -1153,7 +1131,7 @@ class _Tape:
             self.arrays -= 1
         self.steps = [(function, slots[a], slots[b], slots[target]) for function, a, b, target in trace]
         # By timing: long pieces save calls, as long as the arrays stay in the cache, or at least under 8 MB.
-        self.piece = max(2**17 // (1 + self.arrays), min(2**14, 2**20 // (1 + self.arrays)), 256)
+        self.piece = max(2**17 >> self.arrays // 2, min(2**14, 2**20 // (1 + self.arrays)), 256)
 
     def workspace(self, width):
         """The slots after the results. Its arrays start on a cache line, which nearly doubles the speed."""

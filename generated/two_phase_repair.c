@@ -30,8 +30,18 @@ DV_INLINE double dv_greater(double a, double b) { return a > b || isnan(a) ? a :
 
 /* Points in one pass, since a fixed count lets a compiler vectorise at -O2, and points between two looks at
  * the flags. By timing, more of either gain nothing. */
-#define DV_LANES 32
-#define DV_BLOCK 512
+#define DV_LANES 16
+#define DV_BLOCK 1024
+
+/* A pass also stores a value of this narrow type. That puts four vectors in flight, which hides their latency. */
+typedef short dv_lane;
+
+DV_INLINE void dv_copy(double *restrict to, const double *restrict from, size_t count)
+{
+    for (size_t i = 0; i < count; i += DV_LANES)
+        for (size_t j = 0; j < DV_LANES; j++)
+            to[i + j] = from[i + j];
+}
 
 #if defined FE_OVERFLOW && defined FE_UNDERFLOW && defined FE_DIVBYZERO && defined FE_INVALID
 #define DV_HARMS (FE_OVERFLOW | FE_UNDERFLOW | FE_DIVBYZERO | FE_INVALID)
@@ -71,11 +81,11 @@ DV_INLINE void dv_restore(const dv_flags *saved) { fesetenv(saved); }
  * Not on Windows, where gcc does not align the stack for AVX. */
 #if defined __GNUC__ && defined __x86_64__ && !defined _WIN32 && !defined __CYGWIN__ && !defined DV_PORTABLE
 #define DV_DISPATCH(name, loop, parameters, arguments) \
-    static __attribute__((target("avx512f"))) void loop##_avx512 parameters { loop arguments; } \
+    static __attribute__((target("avx512vl"))) void loop##_avx512 parameters { loop arguments; } \
     static __attribute__((target("avx2"))) void loop##_avx2 parameters { loop arguments; } \
     void name parameters \
     { \
-        if (__builtin_cpu_supports("avx512f")) \
+        if (__builtin_cpu_supports("avx512vl")) \
             loop##_avx512 arguments; \
         else if (__builtin_cpu_supports("avx2")) \
             loop##_avx2 arguments; \
@@ -312,12 +322,12 @@ DV_INLINE double dv_fast1_availability(double mu2, double mu1, double lambda, do
     greatest_input = dv_max(greatest_input, mu1);
     least_input = dv_min(least_input, lambda);
     greatest_input = dv_max(greatest_input, lambda);
-    const double x0 = mu2*mu1;
-    const double x1 = mu2*mu2;
-    const double x2 = mu1*mu1;
-    const double x3 = x2 + x0;
-    const double x4 = x0*(lambda*(6.0*(x1 + x3)*lambda + mu2*x3*3.0) + x2*x1);
-    const double x5 = x4/(x4 + lambda*lambda*lambda*((x1 + x2)*((mu2 + mu1)*6.0)));
+    const double x0 = mu2 + mu1;
+    const double x1 = mu1*x0;
+    const double x2 = mu2*mu2;
+    const double x3 = mu1*mu1;
+    const double x4 = (lambda*((x2 + x1)*lambda*6.0 + mu2*3.0*x1) + x2*x3)*mu2*mu1;
+    const double x5 = x4/(x4 + (x3 + x2)*(x0*6.0)*(lambda*lambda*lambda));
     out[0] = x5;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
@@ -327,10 +337,10 @@ DV_INLINE double dv_fast1_availability(double mu2, double mu1, double lambda, do
 }
 
 static const dv_step dv_steps1_availability[] = {
-    {'*', 5, 0, 1}, {'*', 6, 0, 0}, {'*', 7, 1, 1}, {'+', 8, 7, 5}, {'+', 9, 6, 8}, {'*', 9, 3, 9},
-    {'*', 9, 2, 9}, {'*', 8, 0, 8}, {'*', 8, 8, 4}, {'+', 8, 9, 8}, {'*', 8, 2, 8}, {'*', 9, 7, 6},
-    {'+', 8, 8, 9}, {'*', 5, 5, 8}, {'*', 8, 2, 2}, {'*', 8, 8, 2}, {'+', 6, 6, 7}, {'+', 7, 0, 1},
-    {'*', 7, 7, 3}, {'*', 6, 6, 7}, {'*', 6, 8, 6}, {'+', 6, 5, 6}, {'/', 5, 5, 6}
+    {'*', 5, 0, 0}, {'+', 6, 0, 1}, {'*', 7, 1, 6}, {'+', 8, 5, 7}, {'*', 8, 8, 2}, {'*', 8, 8, 3},
+    {'*', 9, 0, 4}, {'*', 7, 9, 7}, {'+', 7, 8, 7}, {'*', 7, 2, 7}, {'*', 8, 1, 1}, {'*', 9, 5, 8},
+    {'+', 7, 7, 9}, {'*', 7, 7, 0}, {'*', 7, 7, 1}, {'+', 5, 8, 5}, {'*', 6, 6, 3}, {'*', 5, 5, 6},
+    {'*', 6, 2, 2}, {'*', 6, 6, 2}, {'*', 5, 5, 6}, {'+', 5, 7, 5}, {'/', 5, 7, 5}
 };
 static const double dv_numbers1_availability[] = {6.0, 3.0};
 static const int dv_outputs1_availability[] = {5};
@@ -355,31 +365,30 @@ DV_INLINE double dv_fast1_unavailability(double mu1, double mu2, double lambda, 
     greatest_input = dv_max(greatest_input, mu2);
     least_input = dv_min(least_input, lambda);
     greatest_input = dv_max(greatest_input, lambda);
-    const double x0 = mu2 + mu1;
-    const double x1 = mu2*mu2;
-    const double x2 = mu1*mu1;
-    const double x3 = x1 + x2;
-    const double x4 = x0*6.0*x3*lambda*(lambda*lambda);
-    const double x5 = mu1*mu2;
-    const double x6 = x4/(x4 + x5*(lambda*(6.0*lambda*(x3 + x5) + x0*3.0*x5) + x2*x1));
-    out[0] = x6;
+    const double x0 = mu1 + mu2;
+    const double x1 = mu1*x0;
+    const double x2 = mu2*mu2;
+    const double x3 = mu1*mu1;
+    const double x4 = lambda*lambda*lambda*(6.0*x0)*(x3 + x2);
+    const double x5 = x4/(x4 + mu1*(lambda*(lambda*(x2 + x1)*6.0 + mu2*x1*3.0) + x2*x3)*mu2);
+    out[0] = x5;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
-    margin += 0.0*x6;
+    margin += 0.0*x5;
     return margin;
 }
 
 static const dv_step dv_steps1_unavailability[] = {
-    {'+', 5, 1, 0}, {'*', 6, 5, 3}, {'*', 7, 1, 1}, {'*', 8, 0, 0}, {'+', 9, 7, 8}, {'*', 6, 6, 9},
-    {'*', 6, 2, 6}, {'*', 10, 2, 2}, {'*', 6, 6, 10}, {'*', 10, 0, 1}, {'*', 11, 3, 2}, {'+', 9, 9, 10},
-    {'*', 9, 11, 9}, {'*', 5, 5, 4}, {'*', 5, 5, 10}, {'+', 5, 9, 5}, {'*', 5, 2, 5}, {'*', 7, 8, 7},
-    {'+', 5, 5, 7}, {'*', 5, 10, 5}, {'+', 5, 6, 5}, {'/', 5, 6, 5}
+    {'*', 5, 2, 2}, {'*', 5, 2, 5}, {'+', 6, 0, 1}, {'*', 7, 3, 6}, {'*', 5, 5, 7}, {'*', 7, 0, 0},
+    {'*', 8, 1, 1}, {'+', 9, 7, 8}, {'*', 5, 5, 9}, {'*', 6, 0, 6}, {'+', 9, 8, 6}, {'*', 9, 2, 9},
+    {'*', 9, 9, 3}, {'*', 6, 1, 6}, {'*', 6, 6, 4}, {'+', 6, 9, 6}, {'*', 6, 2, 6}, {'*', 7, 8, 7},
+    {'+', 6, 6, 7}, {'*', 6, 0, 6}, {'*', 6, 6, 1}, {'+', 6, 5, 6}, {'/', 5, 5, 6}
 };
 static const double dv_numbers1_unavailability[] = {6.0, 3.0};
 static const int dv_outputs1_unavailability[] = {5};
 static const dv_program dv_program1_unavailability = {
-    3, 2, 22, 1, 12, dv_numbers1_unavailability, dv_steps1_unavailability, dv_outputs1_unavailability
+    3, 2, 23, 1, 10, dv_numbers1_unavailability, dv_steps1_unavailability, dv_outputs1_unavailability
 };
 
 static void dv_for_unavailability(double lambda, double mu1, double mu2, double *out)
@@ -400,30 +409,30 @@ DV_INLINE double dv_fast1_MTSF(double lambda, double mu1, double mu2, double *ou
     least_input = dv_min(least_input, mu2);
     greatest_input = dv_max(greatest_input, mu2);
     const double x0 = lambda + lambda;
-    const double x1 = lambda + mu2;
-    const double x2 = x1 + lambda;
-    const double x3 = lambda + mu1;
-    const double x4 = x2*x3;
-    const double x5 = 1.0/(x1*x4);
-    const double x6 = x5*x1;
-    const double x7 = x6*x3*mu1;
-    const double x8 = x6*x2*x0;
-    const double x9 = mu2*x7;
-    const double x10 = x5*x4;
-    const double x11 = x9*x10;
-    const double x12 = mu1*x10 + 1.0;
-    const double x13 = lambda*x12;
-    const double x14 = mu2*x11 + x13;
-    const double x15 = x14 + mu2;
+    const double x1 = x0 + mu2;
+    const double x2 = lambda + mu2;
+    const double x3 = x1*x2;
+    const double x4 = lambda + mu1;
+    const double x5 = 1.0/(x4*x3);
+    const double x6 = x5*x4;
+    const double x7 = x6*x1;
+    const double x8 = x6*x2*mu1;
+    const double x9 = x5*x3*x0;
+    const double x10 = x8*mu2;
+    const double x11 = x10*x7;
+    const double x12 = mu1*x7;
+    const double x13 = (1.0 + x12)*lambda;
+    const double x14 = x13 + x11*mu2;
+    const double x15 = mu2 + x14;
     double greatest_divisor = x15;
-    const double x16 = lambda*x8;
-    const double x17 = (x0*x7 + mu1*x8)/x15;
-    const double x18 = x16 + x9 + x14*x17;
+    const double x16 = (mu1*x9 + x0*x8)/x15;
+    const double x17 = lambda*x9;
+    const double x18 = x17 + x16*x14 + x10;
     greatest_divisor = dv_max(greatest_divisor, x18);
     const double x19 = 3.0*lambda/x18;
-    const double x20 = x19*(x13*x17 + x16);
+    const double x20 = x19*(x17 + x16*x13);
     double greatest_value = x20;
-    const double x21 = (1.0 + (x7 + 1.0 + x8 + x17*(x11 + x12))*x19)/x20;
+    const double x21 = (1.0 + x19*(1.0 + x9 + x8 + x16*(x12 + x11 + 1.0)))/x20;
     greatest_value = dv_max(greatest_value, x21);
     out[0] = x21;
     double margin = 1.0;
@@ -436,17 +445,18 @@ DV_INLINE double dv_fast1_MTSF(double lambda, double mu1, double mu2, double *ou
 }
 
 static const dv_step dv_steps1_MTSF[] = {
-    {'+', 5, 0, 0}, {'+', 6, 0, 2}, {'+', 7, 6, 0}, {'/', 7, 1, 7}, {'*', 8, 5, 7}, {'+', 9, 0, 1},
-    {'/', 5, 5, 9}, {'*', 9, 1, 5}, {'+', 8, 8, 9}, {'*', 9, 2, 7}, {'/', 10, 9, 6}, {'*', 11, 2, 10},
-    {'/', 6, 1, 6}, {'+', 6, 6, 3}, {'*', 12, 0, 6}, {'+', 11, 11, 12}, {'+', 13, 11, 2},
-    {'/', 8, 8, 13}, {'+', 6, 10, 6}, {'*', 6, 8, 6}, {'+', 7, 7, 3}, {'+', 7, 7, 5}, {'+', 6, 6, 7},
-    {'*', 7, 4, 0}, {'*', 5, 0, 5}, {'+', 9, 5, 9}, {'*', 10, 11, 8}, {'+', 9, 9, 10}, {'/', 7, 7, 9},
-    {'*', 6, 6, 7}, {'+', 6, 3, 6}, {'*', 8, 12, 8}, {'+', 5, 8, 5}, {'*', 5, 7, 5}, {'/', 5, 6, 5}
+    {'*', 5, 4, 0}, {'+', 6, 0, 0}, {'+', 7, 0, 1}, {'/', 7, 6, 7}, {'*', 8, 0, 7}, {'*', 9, 1, 7},
+    {'+', 10, 6, 2}, {'/', 10, 1, 10}, {'*', 6, 6, 10}, {'+', 6, 9, 6}, {'+', 9, 0, 2}, {'/', 11, 1, 9},
+    {'+', 12, 3, 11}, {'*', 12, 12, 0}, {'*', 13, 10, 2}, {'/', 9, 13, 9}, {'*', 14, 9, 2},
+    {'+', 14, 12, 14}, {'+', 15, 2, 14}, {'/', 6, 6, 15}, {'*', 14, 6, 14}, {'+', 14, 8, 14},
+    {'+', 13, 14, 13}, {'/', 5, 5, 13}, {'+', 7, 3, 7}, {'+', 7, 7, 10}, {'+', 9, 11, 9}, {'+', 9, 9, 3},
+    {'*', 9, 6, 9}, {'+', 7, 7, 9}, {'*', 7, 5, 7}, {'+', 7, 3, 7}, {'*', 6, 6, 12}, {'+', 6, 8, 6},
+    {'*', 5, 5, 6}, {'/', 5, 7, 5}
 };
 static const double dv_numbers1_MTSF[] = {1.0, 3.0};
 static const int dv_outputs1_MTSF[] = {5};
 static const dv_program dv_program1_MTSF = {
-    3, 2, 35, 1, 14, dv_numbers1_MTSF, dv_steps1_MTSF, dv_outputs1_MTSF
+    3, 2, 36, 1, 16, dv_numbers1_MTSF, dv_steps1_MTSF, dv_outputs1_MTSF
 };
 
 static void dv_for_MTSF(double lambda, double mu1, double mu2, double *out)
@@ -466,10 +476,10 @@ DV_INLINE double dv_fast1_mean_up_time(double mu2, double mu1, double lambda, do
     greatest_input = dv_max(greatest_input, mu1);
     least_input = dv_min(least_input, lambda);
     greatest_input = dv_max(greatest_input, lambda);
-    const double x0 = mu1*(mu2 + mu1);
+    const double x0 = (mu2 + mu1)*mu1;
     const double x1 = mu2*mu2;
-    const double x2 = (x1 + x0)*lambda*6.0;
-    const double x3 = (lambda*(mu2*3.0*x0 + x2) + mu1*mu1*x1)/(lambda*x2*lambda);
+    const double x2 = (x1 + x0)*6.0*lambda;
+    const double x3 = ((x2 + mu2*3.0*x0)*lambda + mu1*mu1*x1)/(lambda*x2*lambda);
     out[0] = x3;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
@@ -479,11 +489,11 @@ DV_INLINE double dv_fast1_mean_up_time(double mu2, double mu1, double lambda, do
 }
 
 static const dv_step dv_steps1_mean_up_time[] = {
-    {'+', 5, 0, 1}, {'*', 5, 1, 5}, {'*', 6, 0, 3}, {'*', 6, 5, 6}, {'*', 7, 0, 0}, {'+', 5, 7, 5},
-    {'*', 5, 5, 2}, {'*', 5, 4, 5}, {'+', 6, 6, 5}, {'*', 6, 2, 6}, {'*', 8, 1, 1}, {'*', 7, 8, 7},
-    {'+', 6, 6, 7}, {'*', 5, 2, 5}, {'*', 5, 5, 2}, {'/', 5, 6, 5}
+    {'*', 5, 0, 0}, {'+', 6, 0, 1}, {'*', 6, 6, 1}, {'+', 7, 5, 6}, {'*', 7, 7, 3}, {'*', 7, 2, 7},
+    {'*', 8, 0, 4}, {'*', 6, 6, 8}, {'+', 6, 7, 6}, {'*', 6, 6, 2}, {'*', 8, 1, 1}, {'*', 5, 8, 5},
+    {'+', 5, 6, 5}, {'*', 6, 2, 7}, {'*', 6, 2, 6}, {'/', 5, 5, 6}
 };
-static const double dv_numbers1_mean_up_time[] = {3.0, 6.0};
+static const double dv_numbers1_mean_up_time[] = {6.0, 3.0};
 static const int dv_outputs1_mean_up_time[] = {5};
 static const dv_program dv_program1_mean_up_time = {
     3, 2, 16, 1, 9, dv_numbers1_mean_up_time, dv_steps1_mean_up_time, dv_outputs1_mean_up_time
@@ -505,22 +515,19 @@ DV_INLINE double dv_fast1_mean_down_time(double mu1, double mu2, double *out)
     least_input = dv_min(least_input, mu2);
     greatest_input = dv_max(greatest_input, mu2);
     const double x0 = mu2*mu2 + mu1*mu1;
-    const double x1 = mu1*mu2;
-    const double x2 = x1*(x1 + x0);
-    double greatest_divisor = x2;
-    const double x3 = x0/x2*(mu2 + mu1);
-    out[0] = x3;
+    const double x1 = mu2*mu1;
+    const double x2 = x0*(mu1 + mu2)/(x1*(x0 + x1));
+    out[0] = x2;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
-    margin = dv_min(margin, 1e+60 - greatest_divisor);
-    margin += 0.0*x3;
+    margin += 0.0*x2;
     return margin;
 }
 
 static const dv_step dv_steps1_mean_down_time[] = {
-    {'*', 2, 1, 1}, {'*', 3, 0, 0}, {'+', 2, 2, 3}, {'*', 3, 0, 1}, {'+', 4, 3, 2}, {'*', 3, 3, 4},
-    {'/', 2, 2, 3}, {'+', 3, 1, 0}, {'*', 2, 2, 3}
+    {'*', 2, 1, 1}, {'*', 3, 0, 0}, {'+', 2, 2, 3}, {'+', 3, 0, 1}, {'*', 3, 2, 3}, {'*', 4, 1, 0},
+    {'+', 2, 2, 4}, {'*', 2, 4, 2}, {'/', 2, 3, 2}
 };
 static const int dv_outputs1_mean_down_time[] = {2};
 static const dv_program dv_program1_mean_down_time = {
@@ -542,15 +549,15 @@ DV_INLINE double dv_fast1_failure_frequency(double mu2, double mu1, double lambd
     greatest_input = dv_max(greatest_input, mu1);
     least_input = dv_min(least_input, lambda);
     greatest_input = dv_max(greatest_input, lambda);
-    const double x0 = mu2*mu2;
-    const double x1 = mu2*x0;
-    const double x2 = mu1*mu1;
-    const double x3 = mu1 + mu2;
-    const double x4 = (x0 + mu1*x3)*mu1;
-    const double x5 = mu2*6.0*x4;
-    const double x6 = mu1*x2*x1 + lambda*(lambda*(lambda*6.0*(x1 + x4) + x5) + 3.0*x0*x3*x2);
+    const double x0 = mu2/mu1;
+    const double x1 = x0*x0;
+    const double x2 = x0 + 1.0;
+    const double x3 = x2 + x1;
+    const double x4 = x0*x3;
+    const double x5 = lambda/mu1;
+    const double x6 = ((x4 + x5*(1.0 + x4))*6.0*x5 + 3.0*x2*x1)*x5 + x0*x1;
     double greatest_divisor = x6;
-    const double x7 = lambda*lambda*lambda/x6*x5;
+    const double x7 = mu2*6.0/x6*(x5*x5*x5)*x3;
     out[0] = x7;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
@@ -561,16 +568,15 @@ DV_INLINE double dv_fast1_failure_frequency(double mu2, double mu1, double lambd
 }
 
 static const dv_step dv_steps1_failure_frequency[] = {
-    {'*', 5, 2, 2}, {'*', 5, 5, 2}, {'*', 6, 0, 0}, {'*', 7, 0, 6}, {'*', 8, 1, 1}, {'*', 9, 1, 8},
-    {'*', 9, 7, 9}, {'*', 10, 2, 3}, {'+', 11, 1, 0}, {'*', 12, 1, 11}, {'+', 12, 6, 12},
-    {'*', 12, 12, 1}, {'+', 7, 7, 12}, {'*', 7, 10, 7}, {'*', 10, 0, 3}, {'*', 10, 10, 12},
-    {'+', 7, 7, 10}, {'*', 7, 2, 7}, {'*', 6, 4, 6}, {'*', 6, 11, 6}, {'*', 6, 6, 8}, {'+', 6, 7, 6},
-    {'*', 6, 2, 6}, {'+', 6, 9, 6}, {'/', 5, 5, 6}, {'*', 5, 5, 10}
+    {'/', 6, 0, 1}, {'+', 7, 6, 3}, {'*', 8, 6, 6}, {'+', 9, 7, 8}, {'*', 10, 0, 4}, {'/', 11, 2, 1},
+    {'*', 12, 6, 9}, {'+', 13, 3, 12}, {'*', 13, 11, 13}, {'+', 12, 12, 13}, {'*', 12, 12, 4},
+    {'*', 12, 11, 12}, {'*', 7, 5, 7}, {'*', 7, 7, 8}, {'+', 7, 12, 7}, {'*', 7, 7, 11}, {'*', 6, 6, 8},
+    {'+', 6, 7, 6}, {'/', 6, 10, 6}, {'*', 7, 11, 11}, {'*', 7, 11, 7}, {'*', 6, 6, 7}, {'*', 6, 9, 6}
 };
-static const double dv_numbers1_failure_frequency[] = {6.0, 3.0};
-static const int dv_outputs1_failure_frequency[] = {5};
+static const double dv_numbers1_failure_frequency[] = {1.0, 6.0, 3.0};
+static const int dv_outputs1_failure_frequency[] = {6};
 static const dv_program dv_program1_failure_frequency = {
-    3, 2, 26, 1, 13, dv_numbers1_failure_frequency, dv_steps1_failure_frequency, dv_outputs1_failure_frequency
+    3, 3, 23, 1, 14, dv_numbers1_failure_frequency, dv_steps1_failure_frequency, dv_outputs1_failure_frequency
 };
 
 static void dv_for_failure_frequency(double lambda, double mu1, double mu2, double *out)
@@ -602,22 +608,22 @@ static void dv_for_point_availability(double lambda, double mu1, double mu2, dou
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
-DV_INLINE double dv_fast1_busy_phase1(double mu2, double lambda, double mu1, double *out)
+DV_INLINE double dv_fast1_busy_phase1(double lambda, double mu2, double mu1, double *out)
 {
-    double least_input = mu2;
-    double greatest_input = mu2;
-    least_input = dv_min(least_input, lambda);
-    greatest_input = dv_max(greatest_input, lambda);
+    double least_input = lambda;
+    double greatest_input = lambda;
+    least_input = dv_min(least_input, mu2);
+    greatest_input = dv_max(greatest_input, mu2);
     least_input = dv_min(least_input, mu1);
     greatest_input = dv_max(greatest_input, mu1);
-    const double x0 = mu2 + mu2;
-    const double x1 = mu2 + x0;
-    const double x2 = mu2*mu2;
-    const double x3 = mu1*mu1;
-    const double x4 = (mu2 + mu1)*mu1;
-    const double x5 = 2.0*lambda;
-    const double x6 = lambda*x1*(x2*x3 + ((x2 + x4)*x5 + x4*x0)*lambda);
-    const double x7 = x6/(x6 + x3*mu1*(lambda*(x5*(mu2 + lambda)*3.0 + x1*mu2) + mu2*x2));
+    const double x0 = lambda/mu2;
+    const double x1 = 2.0*x0;
+    const double x2 = 2.0 + x1;
+    const double x3 = x0*3.0;
+    const double x4 = mu1/mu2;
+    const double x5 = x4*x4;
+    const double x6 = (x5 + x0*(x1 + (x4 + x5)*x2))*x3;
+    const double x7 = x6/(x6 + x5*x4*(1.0 + x0*(x3*x2 + 3.0)));
     out[0] = x7;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
@@ -627,68 +633,67 @@ DV_INLINE double dv_fast1_busy_phase1(double mu2, double lambda, double mu1, dou
 }
 
 static const dv_step dv_steps1_busy_phase1[] = {
-    {'+', 5, 0, 0}, {'+', 6, 0, 5}, {'*', 7, 1, 6}, {'*', 8, 0, 0}, {'*', 9, 2, 2}, {'*', 10, 8, 9},
-    {'+', 11, 0, 2}, {'*', 11, 11, 2}, {'+', 12, 8, 11}, {'*', 13, 3, 1}, {'*', 12, 12, 13},
-    {'*', 5, 11, 5}, {'+', 5, 12, 5}, {'*', 5, 5, 1}, {'+', 5, 10, 5}, {'*', 5, 7, 5}, {'*', 7, 9, 2},
-    {'+', 9, 0, 1}, {'*', 9, 13, 9}, {'*', 9, 9, 4}, {'*', 6, 6, 0}, {'+', 6, 9, 6}, {'*', 6, 1, 6},
-    {'*', 8, 0, 8}, {'+', 6, 6, 8}, {'*', 6, 7, 6}, {'+', 6, 5, 6}, {'/', 5, 5, 6}
+    {'/', 6, 2, 1}, {'*', 7, 6, 6}, {'/', 8, 0, 1}, {'*', 9, 3, 8}, {'+', 10, 6, 7}, {'+', 11, 3, 9},
+    {'*', 10, 10, 11}, {'+', 9, 9, 10}, {'*', 9, 8, 9}, {'+', 9, 7, 9}, {'*', 10, 8, 4}, {'*', 9, 9, 10},
+    {'*', 6, 7, 6}, {'*', 7, 10, 11}, {'+', 7, 7, 4}, {'*', 7, 8, 7}, {'+', 7, 5, 7}, {'*', 6, 6, 7},
+    {'+', 6, 9, 6}, {'/', 6, 9, 6}
 };
-static const double dv_numbers1_busy_phase1[] = {2.0, 3.0};
-static const int dv_outputs1_busy_phase1[] = {5};
+static const double dv_numbers1_busy_phase1[] = {2.0, 3.0, 1.0};
+static const int dv_outputs1_busy_phase1[] = {6};
 static const dv_program dv_program1_busy_phase1 = {
-    3, 2, 28, 1, 14, dv_numbers1_busy_phase1, dv_steps1_busy_phase1, dv_outputs1_busy_phase1
+    3, 3, 20, 1, 12, dv_numbers1_busy_phase1, dv_steps1_busy_phase1, dv_outputs1_busy_phase1
 };
 
 static void dv_for_busy_phase1(double lambda, double mu1, double mu2, double *out)
 {
-    if (!(dv_fast1_busy_phase1(mu2, lambda, mu1, out) > 0.0))
+    if (!(dv_fast1_busy_phase1(lambda, mu2, mu1, out) > 0.0))
         dv_run(&dv_program1_busy_phase1, (const dv_wide[]){
-            dv_scaled(mu2, 0), dv_scaled(lambda, 0), dv_scaled(mu1, 0)
+            dv_scaled(lambda, 0), dv_scaled(mu2, 0), dv_scaled(mu1, 0)
         }, out);
 }
 
 /* Returns a positive number if the values stayed in a range where doubles are proved to be enough. */
-DV_INLINE double dv_fast1_busy_phase2(double mu1, double lambda, double mu2, double *out)
+DV_INLINE double dv_fast1_busy_phase2(double lambda, double mu1, double mu2, double *out)
 {
-    double least_input = mu1;
-    double greatest_input = mu1;
-    least_input = dv_min(least_input, lambda);
-    greatest_input = dv_max(greatest_input, lambda);
+    double least_input = lambda;
+    double greatest_input = lambda;
+    least_input = dv_min(least_input, mu1);
+    greatest_input = dv_max(greatest_input, mu1);
     least_input = dv_min(least_input, mu2);
     greatest_input = dv_max(greatest_input, mu2);
-    const double x0 = mu1*3.0;
-    const double x1 = (mu1 + mu2)*mu1;
-    const double x2 = lambda + lambda;
-    const double x3 = mu2*mu2;
-    const double x4 = mu1*mu1;
-    const double x5 = x0*((mu2*2.0*x1 + x2*(x3 + x1))*lambda + x3*x4)*lambda;
-    const double x6 = x5/(x5 + mu2*x3*((x2*(mu1 + lambda)*3.0 + mu1*x0)*lambda + mu1*x4));
-    out[0] = x6;
+    const double x0 = lambda/mu1;
+    const double x1 = x0*2.0;
+    const double x2 = 2.0 + x1;
+    const double x3 = x0*3.0;
+    const double x4 = mu2/mu1;
+    const double x5 = x4*x4;
+    const double x6 = x3*(x5 + x0*(x1 + x2*(x4 + x5)));
+    const double x7 = x6/(x6 + x4*x5*(1.0 + (x3*x2 + 3.0)*x0));
+    out[0] = x7;
     double margin = 1.0;
     margin = dv_min(margin, least_input - 1e-15);
     margin = dv_min(margin, 1e+15 - greatest_input);
-    margin += 0.0*x6;
+    margin += 0.0*x7;
     return margin;
 }
 
 static const dv_step dv_steps1_busy_phase2[] = {
-    {'*', 5, 0, 3}, {'+', 6, 0, 2}, {'*', 6, 6, 0}, {'*', 7, 2, 4}, {'*', 7, 6, 7}, {'+', 8, 1, 1},
-    {'*', 9, 2, 2}, {'+', 6, 9, 6}, {'*', 6, 8, 6}, {'+', 6, 7, 6}, {'*', 6, 6, 1}, {'*', 7, 0, 0},
-    {'*', 10, 9, 7}, {'+', 6, 6, 10}, {'*', 6, 5, 6}, {'*', 6, 6, 1}, {'*', 9, 2, 9}, {'+', 10, 0, 1},
-    {'*', 8, 8, 10}, {'*', 8, 8, 3}, {'*', 5, 0, 5}, {'+', 5, 8, 5}, {'*', 5, 5, 1}, {'*', 7, 0, 7},
-    {'+', 5, 5, 7}, {'*', 5, 9, 5}, {'+', 5, 6, 5}, {'/', 5, 6, 5}
+    {'/', 6, 0, 1}, {'*', 7, 6, 3}, {'/', 8, 2, 1}, {'*', 9, 8, 8}, {'*', 10, 6, 4}, {'+', 11, 4, 10},
+    {'+', 12, 8, 9}, {'*', 12, 11, 12}, {'+', 10, 10, 12}, {'*', 10, 6, 10}, {'+', 10, 9, 10},
+    {'*', 10, 7, 10}, {'*', 8, 8, 9}, {'*', 7, 7, 11}, {'+', 7, 7, 3}, {'*', 6, 7, 6}, {'+', 6, 5, 6},
+    {'*', 6, 8, 6}, {'+', 6, 10, 6}, {'/', 6, 10, 6}
 };
-static const double dv_numbers1_busy_phase2[] = {3.0, 2.0};
-static const int dv_outputs1_busy_phase2[] = {5};
+static const double dv_numbers1_busy_phase2[] = {3.0, 2.0, 1.0};
+static const int dv_outputs1_busy_phase2[] = {6};
 static const dv_program dv_program1_busy_phase2 = {
-    3, 2, 28, 1, 11, dv_numbers1_busy_phase2, dv_steps1_busy_phase2, dv_outputs1_busy_phase2
+    3, 3, 20, 1, 13, dv_numbers1_busy_phase2, dv_steps1_busy_phase2, dv_outputs1_busy_phase2
 };
 
 static void dv_for_busy_phase2(double lambda, double mu1, double mu2, double *out)
 {
-    if (!(dv_fast1_busy_phase2(mu1, lambda, mu2, out) > 0.0))
+    if (!(dv_fast1_busy_phase2(lambda, mu1, mu2, out) > 0.0))
         dv_run(&dv_program1_busy_phase2, (const dv_wide[]){
-            dv_scaled(mu1, 0), dv_scaled(lambda, 0), dv_scaled(mu2, 0)
+            dv_scaled(lambda, 0), dv_scaled(mu1, 0), dv_scaled(mu2, 0)
         }, out);
 }
 
@@ -703,20 +708,20 @@ DV_INLINE double dv_fast1_profit(
     greatest_input = dv_max(greatest_input, mu1);
     least_input = dv_min(least_input, lambda);
     greatest_input = dv_max(greatest_input, lambda);
-    const double x0 = mu1*mu1;
+    const double x0 = mu2 + mu1;
     const double x1 = mu2*mu2;
-    const double x2 = x0*x1;
-    const double x3 = mu2 + mu1;
-    const double x4 = x1 + mu1*x3;
-    const double x5 = 3.0*mu2;
-    const double x6 = x1*mu2;
-    const double x7 = lambda*(lambda*(6.0*lambda*(x6 + mu1*x4) + 6.0*mu2*mu1*x4) + 3.0*x0*x1*x3);
-    const double x8 = x7 + x0*mu1*x6;
-    double greatest_divisor = x8;
-    const double x9 = x2 + lambda*(2.0*x4*lambda + 2.0*mu2*mu1*x3);
-    const double x10 = 1.0/x8;
-    const double x11 = mu2*mu1*(x2 + lambda*(6.0*x4*lambda + x5*mu1*x3))*x10*C1;
-    const double x12 = x11 - (x5*lambda*x9*x10*C2 + 3.0*mu1*lambda*x9*x10*C3);
+    const double x2 = x1 + mu1*x0;
+    const double x3 = x1*mu2;
+    const double x4 = mu1*mu1;
+    const double x5 = x4*x1;
+    const double x6 = lambda*(lambda*(6.0*lambda*(x3 + mu1*x2) + 6.0*mu2*mu1*x2) + 3.0*x4*x1*x0);
+    const double x7 = x6 + x4*mu1*x3;
+    double greatest_divisor = x7;
+    const double x8 = 1.0/x7;
+    const double x9 = x5 + lambda*(2.0*x2*lambda + 2.0*mu2*mu1*x0);
+    const double x10 = 3.0*mu2;
+    const double x11 = mu2*mu1*(x5 + lambda*(6.0*x2*lambda + x10*mu1*x0))*x8*C1;
+    const double x12 = x11 - (x10*lambda*x9*x8*C2 + 3.0*mu1*lambda*x9*x8*C3);
     double greatest_value = fabs(x12);
     out[0] = x12;
     double margin = 1.0;
@@ -764,31 +769,39 @@ double two_phase_repair_availability(double lambda, double mu1, double mu2)
     return results[0];
 }
 
+DV_INLINE void dv_pass0(
+    const double *lambda, const double *mu1, const double *mu2, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_availability(mu2[j], mu1[j], lambda[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop0(size_t n, const double *lambda, const double *mu1, const double *mu2, double *out)
 {
+    const int dv_in_place = out == mu2 || out == mu1 || out == lambda;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_availability(mu2[i + dv_at + j], mu1[i + dv_at + j], lambda[i + dv_at + j], results);
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass0(lambda + i + j, mu1 + i + j, mu2 + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = two_phase_repair_availability(lambda[i + j], mu1[i + j], mu2[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -808,33 +821,39 @@ double two_phase_repair_unavailability(double lambda, double mu1, double mu2)
     return results[0];
 }
 
+DV_INLINE void dv_pass1(
+    const double *lambda, const double *mu1, const double *mu2, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_unavailability(mu1[j], mu2[j], lambda[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop1(size_t n, const double *lambda, const double *mu1, const double *mu2, double *out)
 {
+    const int dv_in_place = out == mu1 || out == mu2 || out == lambda;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_unavailability(
-                    mu1[i + dv_at + j], mu2[i + dv_at + j], lambda[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass1(lambda + i + j, mu1 + i + j, mu2 + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = two_phase_repair_unavailability(lambda[i + j], mu1[i + j], mu2[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -854,31 +873,39 @@ double two_phase_repair_MTSF(double lambda, double mu1, double mu2)
     return results[0];
 }
 
+DV_INLINE void dv_pass2(
+    const double *lambda, const double *mu1, const double *mu2, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_MTSF(lambda[j], mu1[j], mu2[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop2(size_t n, const double *lambda, const double *mu1, const double *mu2, double *out)
 {
+    const int dv_in_place = out == lambda || out == mu1 || out == mu2;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_MTSF(lambda[i + dv_at + j], mu1[i + dv_at + j], mu2[i + dv_at + j], results);
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass2(lambda + i + j, mu1 + i + j, mu2 + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = two_phase_repair_MTSF(lambda[i + j], mu1[i + j], mu2[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -898,31 +925,39 @@ double two_phase_repair_mean_up_time(double lambda, double mu1, double mu2)
     return results[0];
 }
 
+DV_INLINE void dv_pass3(
+    const double *lambda, const double *mu1, const double *mu2, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_mean_up_time(mu2[j], mu1[j], lambda[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop3(size_t n, const double *lambda, const double *mu1, const double *mu2, double *out)
 {
+    const int dv_in_place = out == mu2 || out == mu1 || out == lambda;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_mean_up_time(mu2[i + dv_at + j], mu1[i + dv_at + j], lambda[i + dv_at + j], results);
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass3(lambda + i + j, mu1 + i + j, mu2 + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = two_phase_repair_mean_up_time(lambda[i + j], mu1[i + j], mu2[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -942,31 +977,38 @@ double two_phase_repair_mean_down_time(double mu1, double mu2)
     return results[0];
 }
 
+DV_INLINE void dv_pass4(
+    const double *mu1, const double *mu2, double *restrict out, dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_mean_down_time(mu1[j], mu2[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop4(size_t n, const double *mu1, const double *mu2, double *out)
 {
+    const int dv_in_place = out == mu1 || out == mu2;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_mean_down_time(mu1[i + dv_at + j], mu2[i + dv_at + j], results);
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass4(mu1 + i + j, mu2 + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = two_phase_repair_mean_down_time(mu1[i + j], mu2[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -986,33 +1028,39 @@ double two_phase_repair_failure_frequency(double lambda, double mu1, double mu2)
     return results[0];
 }
 
+DV_INLINE void dv_pass5(
+    const double *lambda, const double *mu1, const double *mu2, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_failure_frequency(mu2[j], mu1[j], lambda[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop5(size_t n, const double *lambda, const double *mu1, const double *mu2, double *out)
 {
+    const int dv_in_place = out == mu2 || out == mu1 || out == lambda;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_failure_frequency(
-                    mu2[i + dv_at + j], mu1[i + dv_at + j], lambda[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass5(lambda + i + j, mu1 + i + j, mu2 + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = two_phase_repair_failure_frequency(lambda[i + j], mu1[i + j], mu2[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -1062,31 +1110,39 @@ double two_phase_repair_busy_phase1(double lambda, double mu1, double mu2)
     return results[0];
 }
 
+DV_INLINE void dv_pass8(
+    const double *lambda, const double *mu1, const double *mu2, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_busy_phase1(lambda[j], mu2[j], mu1[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop8(size_t n, const double *lambda, const double *mu1, const double *mu2, double *out)
 {
+    const int dv_in_place = out == lambda || out == mu2 || out == mu1;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_busy_phase1(mu2[i + dv_at + j], lambda[i + dv_at + j], mu1[i + dv_at + j], results);
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass8(lambda + i + j, mu1 + i + j, mu2 + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = two_phase_repair_busy_phase1(lambda[i + j], mu1[i + j], mu2[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -1106,31 +1162,39 @@ double two_phase_repair_busy_phase2(double lambda, double mu1, double mu2)
     return results[0];
 }
 
+DV_INLINE void dv_pass9(
+    const double *lambda, const double *mu1, const double *mu2, double *restrict out,
+    dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_busy_phase2(lambda[j], mu1[j], mu2[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop9(size_t n, const double *lambda, const double *mu1, const double *mu2, double *out)
 {
+    const int dv_in_place = out == lambda || out == mu1 || out == mu2;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_busy_phase2(mu1[i + dv_at + j], lambda[i + dv_at + j], mu2[i + dv_at + j], results);
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass9(lambda + i + j, mu1 + i + j, mu2 + i + j, block + j, dv_lanes);
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = two_phase_repair_busy_phase2(lambda[i + j], mu1[i + j], mu2[i + j]);
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)
@@ -1150,28 +1214,37 @@ double two_phase_repair_profit(double lambda, double mu1, double mu2, double C1,
     return results[0];
 }
 
+DV_INLINE void dv_pass10(
+    const double *lambda, const double *mu1, const double *mu2, const double *C1, const double *C2,
+    const double *C3, double *restrict out, dv_lane *restrict dv_lanes
+)
+{
+    for (size_t j = 0; j < DV_LANES; j++) {
+        double results[1];
+        dv_fast1_profit(C1[j], mu2[j], mu1[j], lambda[j], C2[j], C3[j], results);
+        out[j] = results[0];
+        dv_lanes[j] = (dv_lane)j;
+    }
+}
+
 DV_INLINE void dv_loop10(
     size_t n, const double *lambda, const double *mu1, const double *mu2, const double *C1,
     const double *C2, const double *C3, double *out
 )
 {
+    const int dv_in_place = out == C1 || out == mu2 || out == mu1 || out == lambda || out == C2 || out == C3;
     size_t i = 0, dv_most = DV_BLOCK;
     dv_flags dv_saved;
     const int dv_has_flags = n >= DV_LANES && dv_watch(&dv_saved);
     while (dv_has_flags && n - i >= DV_LANES) {
         const size_t dv_count = DV_MIN(n - i, dv_most)/DV_LANES*DV_LANES;
-        double block[DV_BLOCK];
-        short dv_lanes[DV_LANES];
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++) {
-                double results[1];
-                dv_fast1_profit(
-                    C1[i + dv_at + j], mu2[i + dv_at + j], mu1[i + dv_at + j], lambda[i + dv_at + j],
-                    C2[i + dv_at + j], C3[i + dv_at + j], results
-                );
-                block[dv_at + j] = results[0];
-                dv_lanes[j] = (short)j; /* a narrow type puts four vectors in flight, which hides their latency */
-            }
+        double dv_aside[DV_BLOCK], *const block = dv_in_place ? dv_aside : out + i;
+        dv_lane dv_lanes[DV_LANES];
+        for (size_t j = 0; j < dv_count; j += DV_LANES)
+            dv_pass10(
+                lambda + i + j, mu1 + i + j, mu2 + i + j, C1 + i + j, C2 + i + j, C3 + i + j, block + j,
+                dv_lanes
+            );
         if (dv_harmed(block, dv_lanes)) {
             for (size_t j = 0; j < dv_count; j++)
                 block[j] = two_phase_repair_profit(
@@ -1180,9 +1253,8 @@ DV_INLINE void dv_loop10(
             dv_forget_harms();
             dv_most = DV_LANES; /* the next such point then slows fewer others */
         }
-        for (size_t dv_at = 0; dv_at < dv_count; dv_at += DV_LANES)
-            for (size_t j = 0; j < DV_LANES; j++)
-                out[i + dv_at + j] = block[dv_at + j];
+        if (dv_in_place)
+            dv_copy(out + i, block, dv_count);
         i += dv_count;
     }
     if (n >= DV_LANES)

@@ -31,13 +31,13 @@ void two_phase_repair_availability_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, double *out
 );
 
-/* fraction(not up): 22 operations by Horner's rule. */
+/* fraction(not up): 23 operations by Horner's rule. */
 double two_phase_repair_unavailability(double lambda, double mu1, double mu2);
 void two_phase_repair_unavailability_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, double *out
 );
 
-/* mean_time_to(not up): 35 operations by state elimination. */
+/* mean_time_to(not up): 36 operations by state elimination. */
 double two_phase_repair_MTSF(double lambda, double mu1, double mu2);
 void two_phase_repair_MTSF_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, double *out
@@ -53,7 +53,7 @@ void two_phase_repair_mean_up_time_batch(
 double two_phase_repair_mean_down_time(double mu1, double mu2);
 void two_phase_repair_mean_down_time_batch(size_t n, const double *mu1, const double *mu2, double *out);
 
-/* frequency(up -> not up): 26 operations by Horner's rule. */
+/* frequency(up -> not up): 23 operations by Horner's rule. */
 double two_phase_repair_failure_frequency(double lambda, double mu1, double mu2);
 void two_phase_repair_failure_frequency_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, double *out
@@ -71,13 +71,13 @@ void two_phase_repair_point_availability_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, const double *t, double *out
 );
 
-/* fraction(phase1): 28 operations by Horner's rule. */
+/* fraction(phase1): 20 operations by Horner's rule. */
 double two_phase_repair_busy_phase1(double lambda, double mu1, double mu2);
 void two_phase_repair_busy_phase1_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, double *out
 );
 
-/* fraction(phase2): 28 operations by Horner's rule. */
+/* fraction(phase2): 20 operations by Horner's rule. */
 double two_phase_repair_busy_phase2(double lambda, double mu1, double mu2);
 void two_phase_repair_busy_phase2_batch(
     size_t n, const double *lambda, const double *mu1, const double *mu2, double *out

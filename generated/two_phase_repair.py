@@ -30,126 +30,129 @@ __all__ = [
 
 def availability(lambda_, mu1, mu2):
     """fraction(up): 23 operations by Horner's rule."""
-    if (
+    if not (
         mu2.__class__ is _float and mu1.__class__ is _float and lambda_.__class__ is _float
         and mu2 > 1e-15 and mu2 < 1e+15 and mu1 > 1e-15 and mu1 < 1e+15 and lambda_ > 1e-15
         and lambda_ < 1e+15
     ):
-        try:
-            x0 = mu2*mu1
-            x1 = mu2*mu2
-            x2 = mu1*mu1
-            x3 = x2 + x0
-            x0 = x0*(lambda_*(6.0*(x1 + x3)*lambda_ + mu2*x3*3.0) + x2*x1)
-            return x0/(x0 + lambda_*lambda_*lambda_*((x1 + x2)*((mu2 + mu1)*6.0)))
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_availability, lambda_, mu1, mu2)[0]
+    try:
+        x0 = mu2*mu2
+        x1 = mu2 + mu1
+        x2 = mu1*x1
+        x3 = mu1*mu1
+        x2 = (lambda_*((x0 + x2)*lambda_*6.0 + mu2*3.0*x2) + x0*x3)*mu2*mu1
+        return x2/(x2 + (x3 + x0)*(x1*6.0)*(lambda_*lambda_*lambda_))
+    except _ZeroDivisionError:
+        pass
     return _run(_for_availability, lambda_, mu1, mu2)[0]
 
 
 def unavailability(lambda_, mu1, mu2):
-    """fraction(not up): 22 operations by Horner's rule."""
-    if (
+    """fraction(not up): 23 operations by Horner's rule."""
+    if not (
         mu1.__class__ is _float and mu2.__class__ is _float and lambda_.__class__ is _float
         and mu1 > 1e-15 and mu1 < 1e+15 and mu2 > 1e-15 and mu2 < 1e+15 and lambda_ > 1e-15
         and lambda_ < 1e+15
     ):
-        try:
-            x0 = mu2 + mu1
-            x1 = mu2*mu2
-            x2 = mu1*mu1
-            x3 = x1 + x2
-            x4 = x0*6.0*x3*lambda_*(lambda_*lambda_)
-            x5 = mu1*mu2
-            return x4/(x4 + x5*(lambda_*(6.0*lambda_*(x3 + x5) + x0*3.0*x5) + x2*x1))
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_unavailability, lambda_, mu1, mu2)[0]
+    try:
+        x0 = mu1 + mu2
+        x1 = mu1*mu1
+        x2 = mu2*mu2
+        x3 = lambda_*lambda_*lambda_*(6.0*x0)*(x1 + x2)
+        x0 = mu1*x0
+        return x3/(x3 + mu1*(lambda_*(lambda_*(x2 + x0)*6.0 + mu2*x0*3.0) + x2*x1)*mu2)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_unavailability, lambda_, mu1, mu2)[0]
 
 
 def MTSF(lambda_, mu1, mu2):
-    """mean_time_to(not up): 35 operations by state elimination."""
-    if (
+    """mean_time_to(not up): 36 operations by state elimination."""
+    if not (
         lambda_.__class__ is _float and mu1.__class__ is _float and mu2.__class__ is _float
         and lambda_ > 1e-15 and lambda_ < 1e+15 and mu1 > 1e-15 and mu1 < 1e+15
         and mu2 > 1e-15 and mu2 < 1e+15
     ):
-        try:
-            x0 = lambda_ + lambda_
-            x1 = lambda_ + mu2
-            x2 = mu1/(x1 + lambda_)
-            x3 = x0/(lambda_ + mu1)
-            x4 = mu2*x2
-            x5 = x4/x1
-            x1 = mu1/x1 + 1.0
-            x6 = lambda_*x1
-            x7 = mu2*x5 + x6
-            x8 = x7 + mu2
-            x0 = (x0*x2 + mu1*x3)/x8
-            x9 = lambda_*x3
-            x4 = x9 + x4 + x7*x0
-            x7 = 3.0*lambda_/x4
-            x0 = (1.0 + (x2 + 1.0 + x3 + x0*(x5 + x1))*x7)/(x7*(x6*x0 + x9))
-            if x8 < 1e+60 and x4 < 1e+60 and x0 < 1e+300:
-                return x0
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_MTSF, lambda_, mu1, mu2)[0]
+    try:
+        x0 = lambda_ + lambda_
+        x1 = x0/(lambda_ + mu1)
+        x2 = lambda_*x1
+        x3 = mu1/(x0 + mu2)
+        x4 = lambda_ + mu2
+        x5 = mu1/x4
+        x6 = (1.0 + x5)*lambda_
+        x7 = x3*mu2
+        x4 = x7/x4
+        x8 = x6 + x4*mu2
+        x9 = mu2 + x8
+        x0 = (mu1*x1 + x0*x3)/x9
+        x7 = x2 + x0*x8 + x7
+        x8 = 3.0*lambda_/x7
+        x0 = (1.0 + x8*(1.0 + x1 + x3 + x0*(x5 + x4 + 1.0)))/(x8*(x2 + x0*x6))
+        if x9 < 1e+60 and x7 < 1e+60 and x0 < 1e+300:
+            return x0
+    except _ZeroDivisionError:
+        pass
     return _run(_for_MTSF, lambda_, mu1, mu2)[0]
 
 
 def mean_up_time(lambda_, mu1, mu2):
     """fraction(up)/frequency(up -> not up): 16 operations by Horner's rule."""
-    if (
+    if not (
         mu2.__class__ is _float and mu1.__class__ is _float and lambda_.__class__ is _float
         and mu2 > 1e-15 and mu2 < 1e+15 and mu1 > 1e-15 and mu1 < 1e+15 and lambda_ > 1e-15
         and lambda_ < 1e+15
     ):
-        try:
-            x0 = mu1*(mu2 + mu1)
-            x1 = mu2*mu2
-            x2 = (x1 + x0)*lambda_*6.0
-            return (lambda_*(mu2*3.0*x0 + x2) + mu1*mu1*x1)/(lambda_*x2*lambda_)
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_mean_up_time, lambda_, mu1, mu2)[0]
+    try:
+        x0 = mu2*mu2
+        x1 = (mu2 + mu1)*mu1
+        x2 = (x0 + x1)*6.0*lambda_
+        return ((x2 + mu2*3.0*x1)*lambda_ + mu1*mu1*x0)/(lambda_*x2*lambda_)
+    except _ZeroDivisionError:
+        pass
     return _run(_for_mean_up_time, lambda_, mu1, mu2)[0]
 
 
 def mean_down_time(mu1, mu2):
     """fraction(not up)/frequency(up -> not up): 9 operations by Horner's rule."""
-    if (
+    if not (
         mu1.__class__ is _float and mu2.__class__ is _float and mu1 > 1e-15 and mu1 < 1e+15
         and mu2 > 1e-15 and mu2 < 1e+15
     ):
-        try:
-            x0 = mu2*mu2 + mu1*mu1
-            x1 = mu1*mu2
-            x1 = x1*(x1 + x0)
-            if x1 < 1e+60:
-                return x0/x1*(mu2 + mu1)
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_mean_down_time, mu1, mu2)[0]
+    try:
+        x0 = mu2*mu2 + mu1*mu1
+        x1 = mu2*mu1
+        return x0*(mu1 + mu2)/(x1*(x0 + x1))
+    except _ZeroDivisionError:
+        pass
     return _run(_for_mean_down_time, mu1, mu2)[0]
 
 
 def failure_frequency(lambda_, mu1, mu2):
-    """frequency(up -> not up): 26 operations by Horner's rule."""
-    if (
+    """frequency(up -> not up): 23 operations by Horner's rule."""
+    if not (
         mu2.__class__ is _float and mu1.__class__ is _float and lambda_.__class__ is _float
         and mu2 > 1e-15 and mu2 < 1e+15 and mu1 > 1e-15 and mu1 < 1e+15 and lambda_ > 1e-15
         and lambda_ < 1e+15
     ):
-        try:
-            x0 = mu2*mu2
-            x1 = mu2*x0
-            x2 = mu1*mu1
-            x3 = mu1 + mu2
-            x4 = (x0 + mu1*x3)*mu1
-            x5 = mu2*6.0*x4
-            x0 = mu1*x2*x1 + lambda_*(lambda_*(lambda_*6.0*(x1 + x4) + x5) + 3.0*x0*x3*x2)
-            if x0 < 1e+60:
-                return lambda_*lambda_*lambda_/x0*x5
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_failure_frequency, lambda_, mu1, mu2)[0]
+    try:
+        x0 = mu2/mu1
+        x1 = x0 + 1.0
+        x2 = x0*x0
+        x3 = x1 + x2
+        x4 = lambda_/mu1
+        x5 = x0*x3
+        x0 = ((x5 + x4*(1.0 + x5))*6.0*x4 + 3.0*x1*x2)*x4 + x0*x2
+        if x0 < 1e+60:
+            return mu2*6.0/x0*(x4*x4*x4)*x3
+    except _ZeroDivisionError:
+        pass
     return _run(_for_failure_frequency, lambda_, mu1, mu2)[0]
 
 
@@ -164,43 +167,40 @@ def point_availability(lambda_, mu1, mu2, t):
 
 
 def busy_phase1(lambda_, mu1, mu2):
-    """fraction(phase1): 28 operations by Horner's rule."""
-    if (
-        mu2.__class__ is _float and lambda_.__class__ is _float and mu1.__class__ is _float
-        and mu2 > 1e-15 and mu2 < 1e+15 and lambda_ > 1e-15 and lambda_ < 1e+15
-        and mu1 > 1e-15 and mu1 < 1e+15
-    ):
-        try:
-            x0 = mu2 + mu2
-            x1 = mu2 + x0
-            x2 = mu2*mu2
-            x3 = mu1*mu1
-            x4 = (mu2 + mu1)*mu1
-            x5 = 2.0*lambda_
-            x0 = lambda_*x1*(x2*x3 + ((x2 + x4)*x5 + x4*x0)*lambda_)
-            return x0/(x0 + x3*mu1*(lambda_*(x5*(mu2 + lambda_)*3.0 + x1*mu2) + mu2*x2))
-        except _ZeroDivisionError:
-            pass
+    """fraction(phase1): 20 operations by Horner's rule."""
+    if not (lambda_.__class__ is _float and mu2.__class__ is _float and mu1.__class__ is _float):
+        return _run(_for_busy_phase1, lambda_, mu1, mu2)[0]
+    try:
+        x0 = mu1/mu2
+        x1 = x0*x0
+        x2 = lambda_/mu2
+        x3 = 2.0*x2
+        x4 = 2.0 + x3
+        x5 = x2*3.0
+        x3 = (x1 + x2*(x3 + (x0 + x1)*x4))*x5
+        if x0 > 1e-15 and x0 < 1e+15 and x2 > 1e-15 and x2 < 1e+15:
+            return x3/(x3 + x1*x0*(1.0 + x2*(x5*x4 + 3.0)))
+    except _ZeroDivisionError:
+        pass
     return _run(_for_busy_phase1, lambda_, mu1, mu2)[0]
 
 
 def busy_phase2(lambda_, mu1, mu2):
-    """fraction(phase2): 28 operations by Horner's rule."""
-    if (
-        mu1.__class__ is _float and lambda_.__class__ is _float and mu2.__class__ is _float
-        and mu1 > 1e-15 and mu1 < 1e+15 and lambda_ > 1e-15 and lambda_ < 1e+15
-        and mu2 > 1e-15 and mu2 < 1e+15
-    ):
-        try:
-            x0 = mu1*3.0
-            x1 = (mu1 + mu2)*mu1
-            x2 = lambda_ + lambda_
-            x3 = mu2*mu2
-            x4 = mu1*mu1
-            x1 = x0*((mu2*2.0*x1 + x2*(x3 + x1))*lambda_ + x3*x4)*lambda_
-            return x1/(x1 + mu2*x3*((x2*(mu1 + lambda_)*3.0 + mu1*x0)*lambda_ + mu1*x4))
-        except _ZeroDivisionError:
-            pass
+    """fraction(phase2): 20 operations by Horner's rule."""
+    if not (lambda_.__class__ is _float and mu1.__class__ is _float and mu2.__class__ is _float):
+        return _run(_for_busy_phase2, lambda_, mu1, mu2)[0]
+    try:
+        x0 = lambda_/mu1
+        x1 = x0*3.0
+        x2 = mu2/mu1
+        x3 = x2*x2
+        x4 = x0*2.0
+        x5 = 2.0 + x4
+        x4 = x1*(x3 + x0*(x4 + x5*(x2 + x3)))
+        if x0 > 1e-15 and x0 < 1e+15 and x2 > 1e-15 and x2 < 1e+15:
+            return x4/(x4 + x2*x3*(1.0 + (x1*x5 + 3.0)*x0))
+    except _ZeroDivisionError:
+        pass
     return _run(_for_busy_phase2, lambda_, mu1, mu2)[0]
 
 
@@ -208,30 +208,31 @@ def profit(lambda_, mu1, mu2, C1, C2, C3):
     """C1*availability - C2*busy_phase1 - C3*busy_phase2: 56 operations by Horner's rule. It subtracts, so
     digits are lost where its terms cancel.
     """
-    if (
+    if not (
         C1.__class__ is _float and mu2.__class__ is _float and mu1.__class__ is _float
         and lambda_.__class__ is _float and C2.__class__ is _float
         and C3.__class__ is _float and mu2 > 1e-15 and mu2 < 1e+15 and mu1 > 1e-15
         and mu1 < 1e+15 and lambda_ > 1e-15 and lambda_ < 1e+15
     ):
-        try:
-            x0 = mu1*mu1
-            x1 = mu2*mu2
-            x2 = x0*x1
-            x3 = mu2 + mu1
-            x4 = x1 + mu1*x3
-            x5 = 3.0*mu2
-            x6 = x1*mu2
-            x1 = lambda_*(lambda_*(6.0*lambda_*(x6 + mu1*x4) + 6.0*mu2*mu1*x4) + 3.0*x0*x1*x3)
-            x0 = x1 + x0*mu1*x6
-            x1 = 1.0/x0
-            x6 = x2 + lambda_*(2.0*x4*lambda_ + 2.0*mu2*mu1*x3)
-            x2 = mu2*mu1*(x2 + lambda_*(6.0*x4*lambda_ + x5*mu1*x3))*x1*C1
-            x1 = x2 - (x5*lambda_*x6*x1*C2 + 3.0*mu1*lambda_*x6*x1*C3)
-            if x0 < 1e+60 and x1 < 1e+300 and x1 > -1e+300:
-                return x1
-        except _ZeroDivisionError:
-            pass
+        return _run(_for_profit, lambda_, mu1, mu2, C1, C2, C3)[0]
+    try:
+        x0 = mu1*mu1
+        x1 = mu2*mu2
+        x2 = x0*x1
+        x3 = mu2 + mu1
+        x4 = x1 + mu1*x3
+        x5 = 3.0*mu2
+        x6 = x1*mu2
+        x1 = lambda_*(lambda_*(6.0*lambda_*(x6 + mu1*x4) + 6.0*mu2*mu1*x4) + 3.0*x0*x1*x3)
+        x0 = x1 + x0*mu1*x6
+        x1 = 1.0/x0
+        x6 = x2 + lambda_*(2.0*x4*lambda_ + 2.0*mu2*mu1*x3)
+        x2 = mu2*mu1*(x2 + lambda_*(6.0*x4*lambda_ + x5*mu1*x3))*x1*C1
+        x1 = x2 - (x5*lambda_*x6*x1*C2 + 3.0*mu1*lambda_*x6*x1*C3)
+        if x0 < 1e+60 and x1 < 1e+300 and x1 > -1e+300:
+            return x1
+    except _ZeroDivisionError:
+        pass
     return _run(_for_profit, lambda_, mu1, mu2, C1, C2, C3)[0]
 
 
@@ -265,12 +266,12 @@ def _for_availability(lambda_, mu1, mu2):
     ok &= (mu2 > 1e-15) & (mu2 < 1e+15)
     ok &= (mu1 > 1e-15) & (mu1 < 1e+15)
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
-    x0 = mu2*mu1
-    x1 = mu2*mu2
-    x2 = mu1*mu1
-    x3 = x2 + x0
-    x0 = x0*(lambda_*(6.0*(x1 + x3)*lambda_ + mu2*x3*3.0) + x2*x1)
-    x0 = x0/(x0 + lambda_*lambda_*lambda_*((x1 + x2)*((mu2 + mu1)*6.0)))
+    x0 = mu2*mu2
+    x1 = mu2 + mu1
+    x2 = mu1*x1
+    x3 = mu1*mu1
+    x2 = (lambda_*((x0 + x2)*lambda_*6.0 + mu2*3.0*x2) + x0*x3)*mu2*mu1
+    x0 = x2/(x2 + (x3 + x0)*(x1*6.0)*(lambda_*lambda_*lambda_))
     return ok, [x0]
 
 
@@ -279,13 +280,12 @@ def _for_unavailability(lambda_, mu1, mu2):
     ok &= (mu1 > 1e-15) & (mu1 < 1e+15)
     ok &= (mu2 > 1e-15) & (mu2 < 1e+15)
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
-    x0 = mu2 + mu1
-    x1 = mu2*mu2
-    x2 = mu1*mu1
-    x3 = x1 + x2
-    x4 = x0*6.0*x3*lambda_*(lambda_*lambda_)
-    x5 = mu1*mu2
-    x0 = x4/(x4 + x5*(lambda_*(6.0*lambda_*(x3 + x5) + x0*3.0*x5) + x2*x1))
+    x0 = mu1 + mu2
+    x1 = mu1*mu1
+    x2 = mu2*mu2
+    x3 = lambda_*lambda_*lambda_*(6.0*x0)*(x1 + x2)
+    x0 = mu1*x0
+    x0 = x3/(x3 + mu1*(lambda_*(lambda_*(x2 + x0)*6.0 + mu2*x0*3.0) + x2*x1)*mu2)
     return ok, [x0]
 
 
@@ -295,22 +295,22 @@ def _for_MTSF(lambda_, mu1, mu2):
     ok &= (mu1 > 1e-15) & (mu1 < 1e+15)
     ok &= (mu2 > 1e-15) & (mu2 < 1e+15)
     x0 = lambda_ + lambda_
-    x1 = lambda_ + mu2
-    x2 = mu1/(x1 + lambda_)
-    x3 = x0/(lambda_ + mu1)
-    x4 = mu2*x2
-    x5 = x4/x1
-    x1 = mu1/x1 + 1.0
-    x6 = lambda_*x1
-    x7 = mu2*x5 + x6
-    x8 = x7 + mu2
-    ok &= x8 < 1e+60
-    x0 = (x0*x2 + mu1*x3)/x8
-    x8 = lambda_*x3
-    x4 = x8 + x4 + x7*x0
-    ok &= x4 < 1e+60
-    x4 = 3.0*lambda_/x4
-    x0 = (1.0 + (x2 + 1.0 + x3 + x0*(x5 + x1))*x4)/(x4*(x6*x0 + x8))
+    x1 = x0/(lambda_ + mu1)
+    x2 = lambda_*x1
+    x3 = mu1/(x0 + mu2)
+    x4 = lambda_ + mu2
+    x5 = mu1/x4
+    x6 = (1.0 + x5)*lambda_
+    x7 = x3*mu2
+    x4 = x7/x4
+    x8 = x6 + x4*mu2
+    x9 = mu2 + x8
+    ok &= x9 < 1e+60
+    x0 = (mu1*x1 + x0*x3)/x9
+    x7 = x2 + x0*x8 + x7
+    ok &= x7 < 1e+60
+    x7 = 3.0*lambda_/x7
+    x0 = (1.0 + x7*(1.0 + x1 + x3 + x0*(x5 + x4 + 1.0)))/(x7*(x2 + x0*x6))
     ok &= x0 < 1e+300
     return ok, [x0]
 
@@ -320,10 +320,10 @@ def _for_mean_up_time(lambda_, mu1, mu2):
     ok &= (mu2 > 1e-15) & (mu2 < 1e+15)
     ok &= (mu1 > 1e-15) & (mu1 < 1e+15)
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
-    x0 = mu1*(mu2 + mu1)
-    x1 = mu2*mu2
-    x2 = (x1 + x0)*lambda_*6.0
-    x0 = (lambda_*(mu2*3.0*x0 + x2) + mu1*mu1*x1)/(lambda_*x2*lambda_)
+    x0 = mu2*mu2
+    x1 = (mu2 + mu1)*mu1
+    x2 = (x0 + x1)*6.0*lambda_
+    x0 = ((x2 + mu2*3.0*x1)*lambda_ + mu1*mu1*x0)/(lambda_*x2*lambda_)
     return ok, [x0]
 
 
@@ -332,10 +332,8 @@ def _for_mean_down_time(mu1, mu2):
     ok &= (mu1 > 1e-15) & (mu1 < 1e+15)
     ok &= (mu2 > 1e-15) & (mu2 < 1e+15)
     x0 = mu2*mu2 + mu1*mu1
-    x1 = mu1*mu2
-    x1 = x1*(x1 + x0)
-    ok &= x1 < 1e+60
-    x0 = x0/x1*(mu2 + mu1)
+    x1 = mu2*mu1
+    x0 = x0*(mu1 + mu2)/(x1*(x0 + x1))
     return ok, [x0]
 
 
@@ -344,15 +342,15 @@ def _for_failure_frequency(lambda_, mu1, mu2):
     ok &= (mu2 > 1e-15) & (mu2 < 1e+15)
     ok &= (mu1 > 1e-15) & (mu1 < 1e+15)
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
-    x0 = mu2*mu2
-    x1 = mu2*x0
-    x2 = mu1*mu1
-    x3 = mu1 + mu2
-    x4 = (x0 + mu1*x3)*mu1
-    x5 = mu2*6.0*x4
-    x0 = mu1*x2*x1 + lambda_*(lambda_*(lambda_*6.0*(x1 + x4) + x5) + 3.0*x0*x3*x2)
+    x0 = mu2/mu1
+    x1 = x0 + 1.0
+    x2 = x0*x0
+    x3 = x1 + x2
+    x4 = lambda_/mu1
+    x5 = x0*x3
+    x0 = ((x5 + x4*(1.0 + x5))*6.0*x4 + 3.0*x1*x2)*x4 + x0*x2
     ok &= x0 < 1e+60
-    x0 = lambda_*lambda_*lambda_/x0*x5
+    x0 = mu2*6.0/x0*(x4*x4*x4)*x3
     return ok, [x0]
 
 
@@ -381,32 +379,33 @@ def _for_point_availability(lambda_, mu1, mu2, t):
 
 def _for_busy_phase1(lambda_, mu1, mu2):
     ok = True
-    ok &= (mu2 > 1e-15) & (mu2 < 1e+15)
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
+    ok &= (mu2 > 1e-15) & (mu2 < 1e+15)
     ok &= (mu1 > 1e-15) & (mu1 < 1e+15)
-    x0 = mu2 + mu2
-    x1 = mu2 + x0
-    x2 = mu2*mu2
-    x3 = mu1*mu1
-    x4 = (mu2 + mu1)*mu1
-    x5 = 2.0*lambda_
-    x0 = lambda_*x1*(x2*x3 + ((x2 + x4)*x5 + x4*x0)*lambda_)
-    x0 = x0/(x0 + x3*mu1*(lambda_*(x5*(mu2 + lambda_)*3.0 + x1*mu2) + mu2*x2))
+    x0 = mu1/mu2
+    x1 = x0*x0
+    x2 = lambda_/mu2
+    x3 = 2.0*x2
+    x4 = 2.0 + x3
+    x5 = x2*3.0
+    x3 = (x1 + x2*(x3 + (x0 + x1)*x4))*x5
+    x0 = x3/(x3 + x1*x0*(1.0 + x2*(x5*x4 + 3.0)))
     return ok, [x0]
 
 
 def _for_busy_phase2(lambda_, mu1, mu2):
     ok = True
-    ok &= (mu1 > 1e-15) & (mu1 < 1e+15)
     ok &= (lambda_ > 1e-15) & (lambda_ < 1e+15)
+    ok &= (mu1 > 1e-15) & (mu1 < 1e+15)
     ok &= (mu2 > 1e-15) & (mu2 < 1e+15)
-    x0 = mu1*3.0
-    x1 = (mu1 + mu2)*mu1
-    x2 = lambda_ + lambda_
-    x3 = mu2*mu2
-    x4 = mu1*mu1
-    x1 = x0*((mu2*2.0*x1 + x2*(x3 + x1))*lambda_ + x3*x4)*lambda_
-    x0 = x1/(x1 + mu2*x3*((x2*(mu1 + lambda_)*3.0 + mu1*x0)*lambda_ + mu1*x4))
+    x0 = lambda_/mu1
+    x1 = x0*3.0
+    x2 = mu2/mu1
+    x3 = x2*x2
+    x4 = x0*2.0
+    x5 = 2.0 + x4
+    x4 = x1*(x3 + x0*(x4 + x5*(x2 + x3)))
+    x0 = x4/(x4 + x2*x3*(1.0 + (x1*x5 + 3.0)*x0))
     return ok, [x0]
 
 
@@ -473,24 +472,33 @@ def _for_together(lambda_, mu1, mu2, C1, C2, C3):
     ok &= x13 < 1e+300
     x3 = x7/(x3*x11)
     x7 = x1*x10/(x8*x2)
-    x8 = 6.0*mu2
-    x10 = x8*mu1*x2
-    x15 = x0*mu2
-    x16 = 6.0*lambda_
-    x0 = 3.0*x0
-    x17 = x5*mu1
-    x18 = lambda_*(lambda_*(x10 + x16*(x15 + mu1*x2)) + x0*x1*x5) + x15*x17
-    ok &= x18 < 1e+60
-    x10 = x10*x11/x18
+    x8 = mu2/mu1
+    x10 = x8*x8
+    x11 = 1.0 + x8
+    x15 = x10 + x11
+    x16 = lambda_/mu1
+    x17 = 6.0*mu2
+    x18 = x10*x8
+    x19 = 6.0*x16
+    x20 = x18 + x16*(x16*(x19*(x15 + x18) + 6.0*x8*x15) + 3.0*x10*x11)
+    x20 = x17*x15*(x16*x16*x16)/x20
+    x21 = lambda_/mu2
+    x22 = mu1/mu2
+    x23 = x22*x22
+    x24 = 1.0 + x22
+    x24 = 3.0*x21*(x23 + x21*(2.0*x21*(1.0 + x22*x24) + 2.0*x22*x24))
+    x21 = x24/(x24 + x23*x22*(1.0 + x21*(3.0 + x21*(6.0 + 6.0*x21))))
+    x8 = 3.0*x16*(x10 + x16*(2.0*x15*x16 + 2.0*x8*x11))
+    x8 = x8/(x8 + x18*(1.0 + x16*(3.0 + x16*(6.0 + x19))))
+    x10 = x0*mu2
+    x0 = lambda_*(lambda_*(6.0*lambda_*(x10 + mu1*x2) + x17*mu1*x2) + 3.0*x0*x1*x5)
+    x0 = x0 + x5*mu1*x10
+    ok &= x0 < 1e+60
+    x0 = 1.0/x0
     x1 = x6 + lambda_*(2.0*x2*lambda_ + 2.0*mu2*mu1*x1)
-    x2 = x4*lambda_*x1
-    x0 = x2/(x2 + x17*(x15 + lambda_*(x0 + lambda_*(x8 + x16))))
-    x1 = 3.0*mu1*lambda_*x1
-    x4 = x1/(x1 + x15*(x17 + lambda_*(lambda_*(x16 + 6.0*mu1) + 3.0*x5)))
-    x5 = 1.0/x18
-    x1 = x9*x5*C1 - (x2*x5*C2 + x1*x5*C3)
-    ok &= _abs(x1) < 1e+300
-    return ok, [x14, x12, x13, x3, x7, x10, x0, x4, x1]
+    x0 = x9*x0*C1 - (x4*lambda_*x1*x0*C2 + 3.0*mu1*lambda_*x1*x0*C3)
+    ok &= _abs(x0) < 1e+300
+    return ok, [x14, x12, x13, x3, x7, x20, x21, x8, x0]
 
 
 _MEASURES = [
@@ -545,6 +553,10 @@ _CHAIN1 = (
 _abs, _float, _ZeroDivisionError = abs, float, ZeroDivisionError
 
 
+# The last call's workspace. A call takes it out while it works, so that no two threads share it.
+_SPARE = {}
+
+
 def _run(block, *inputs):
     """The block's results: floats for numbers, and arrays if any input is a list or an array."""
     for value in inputs:
@@ -576,7 +588,7 @@ def _run_arrays(block, given):
     # All pieces have one width, so that one workspace serves. The last may overlap the one before it.
     count = -(-size // tape.piece)
     width = -(-size // (count or 1))
-    workspace, parts, targets = tape.workspace(width), columns, outputs
+    workspace, parts, targets = _SPARE.pop((tape, width), None) or tape.workspace(width), columns, outputs
     with _np.errstate(all="raise"):
         for i in range(count):
             if count > 1:
@@ -585,6 +597,8 @@ def _run_arrays(block, given):
                 targets = [output[piece] for output in outputs]
             if size == 1 or not tape.play(parts, targets, workspace):
                 _run_checked(block, parts, targets)
+    _SPARE.clear()
+    _SPARE[tape, width] = workspace
     if len(shape) == 1:
         return outputs
     return [output.reshape(shape) if shape else float(output[0]) for output in outputs]
@@ -683,7 +697,7 @@ class _Tape:
             self.arrays -= 1
         self.steps = [(function, slots[a], slots[b], slots[target]) for function, a, b, target in trace]
         # By timing: long pieces save calls, as long as the arrays stay in the cache, or at least under 8 MB.
-        self.piece = max(2**17 // (1 + self.arrays), min(2**14, 2**20 // (1 + self.arrays)), 256)
+        self.piece = max(2**17 >> self.arrays // 2, min(2**14, 2**20 // (1 + self.arrays)), 256)
 
     def workspace(self, width):
         """The slots after the results. Its arrays start on a cache line, which nearly doubles the speed."""
