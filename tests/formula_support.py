@@ -11,6 +11,7 @@ from derive.algebra.functions import PI, call, lst, mean, passage, sqrt
 from derive.model.queries import Sojourn, Step
 from derive.model.values import with_clocks, with_values
 from derive.readers.loading import load_model
+from derive.verification.formula import verify_formula
 
 
 @cache
@@ -66,3 +67,10 @@ def random_expression(generator, model, depth, width=3):
             return made(depth)
         except Undefined:
             continue
+
+
+def judged(setting, text):
+    """`setting` is a referee's model, a measure and any values, as in "pair reliability mu=0"."""
+    name, measure, *values = setting.split()
+    model = model_of(f"referee/{name}", **dict(value.split("=") for value in values))
+    return verify_formula(model, measure, text)

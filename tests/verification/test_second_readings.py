@@ -1,21 +1,14 @@
 """A right text is never called wrong because one of its symbols has two usual meanings."""
 
 import pytest
-from formula_support import model_of
+from formula_support import judged
 from referee_cases import PAIR
 
 from derive.errors import InputError
-from derive.verification.formula import verify_formula
 
 AT_TIME = r"\frac{\mu}{\lambda+\mu} + \frac{\lambda}{\lambda+\mu} e^{-(\lambda+\mu)t}"
 PARALLEL = r"2e^{-\lambda t} - e^{-2\lambda t}"
 SHARE = r"(\mu^2 + 2\lambda\mu + 2\lambda^2)"
-
-
-def judged(setting, text):
-    name, measure, *values = setting.split()
-    model = model_of(f"referee/{name}", **dict(value.split("=") for value in values))
-    return verify_formula(model, measure, text).verdict
 
 
 @pytest.mark.parametrize(
@@ -27,8 +20,8 @@ def judged(setting, text):
     ],
 )
 def test_the_claim_is_the_statement_about_the_system(setting, text):
-    assert judged(setting, text) == "equal"
-    assert judged(setting, text.replace("2", "3", 1)) == "different"
+    assert judged(setting, text).verdict == "equal"
+    assert judged(setting, text.replace("2", "3", 1)).verdict == "different"
 
 
 @pytest.mark.parametrize(
@@ -75,7 +68,5 @@ def test_two_readings_are_refused(setting, text, words):
 
 @pytest.mark.parametrize("aside", [r"MTTF = 2/\lambda", r"A = \mu/(2\lambda + \mu)", "p_{21} = 1/2"])
 def test_what_is_right_in_no_reading_is_different(aside):
-    assert (
-        judged("pair MTSF", rf"\[\begin{{aligned}} MTSF &= {PAIR}, {aside} \end{{aligned}}\]") == "different"
-    )
-    assert judged("pair MTSF", f"MTSF = {PAIR}, {aside}") == "different"
+    for layout in ("{}", r"\[\begin{{aligned}} {} \end{{aligned}}\]"):
+        assert judged("pair MTSF", layout.format(f"MTSF = {PAIR}, {aside}")).verdict == "different"

@@ -7,18 +7,11 @@ import re
 from fractions import Fraction
 
 import pytest
-from formula_support import model_of
+from formula_support import judged
 from referee_cases import CASES, PAIR
 
 import derive
 from derive.errors import InputError
-from derive.verification.formula import verify_formula
-
-
-def judged(setting, text):
-    name, measure, *values = setting.split()
-    model = model_of(f"referee/{name}", **dict(value.split("=") for value in values))
-    return verify_formula(model, measure, text)
 
 
 @pytest.mark.parametrize(
