@@ -24,10 +24,13 @@ _RATE_IN_NUMBERS = compiled_on_use(
     r"(?= *(?:[,}]|$))"
 )
 _PERIODIC = re.compile(r"(?i)\b(periodic|every (?!repair|fail|time|unit)|schedul|test interval)")
+_CONTINUED = compiled_on_use(r"(?i)\b(continue[ds]|remaining|residual|resume[ds]|carried)\b")
+_IDLE_SPARES = compiled_on_use(r"(?i)\b(cold|warm)[- ](stand-?by|spare|reserve|redundan)\w*")
 _SAME_MEAN = Fraction(1, 20)  # a comment may round
 
 
 def doubts_in_comments(file: ModelFile, model: StateModel) -> Iterator[str]:
+    yield from _spares_that_work(file, model)
     mark = _MARKS.get(file.path.suffix.lower() or ".yaml")
     if not mark or mark not in file.text:
         return
@@ -49,6 +52,7 @@ def doubts_in_comments(file: ModelFile, model: StateModel) -> Iterator[str]:
         if clock := next(filter(None, (spelling_in(model.clocks, name) for name in names)), None):
             yield from _other_mean(model, clock, comment[0], number)
             yield from _not_periodic(model, clock, comment[0], number)
+            yield from _not_continued(model, clock, comment[0], number)
         for rate in rates if not model.is_discrete else ():
             if role_of("", rate, comment) == "time" and stated_mean(comment[0]) in (None, rate):
                 typed = short(rate)
@@ -61,6 +65,26 @@ def doubts_in_comments(file: ModelFile, model: StateModel) -> Iterator[str]:
         cause := units_passed_over("\n".join(others)) or (of_rates and mixed_units(valued | of_rates))
     ):
         yield cause
+
+
+def _spares_that_work(file: ModelFile, model: StateModel) -> Iterator[str]:
+    """Without `standby`, all of a group's units work, whatever the title or a comment calls them."""
+    groups = model.system.groups if model.system else ()
+    if groups and all(group.standby is None for group in groups) and (said := _IDLE_SPARES.search(file.text)):
+        for group in groups:
+            if group.count.value > group.need.value:
+                mend = "For a spare that cannot fail, add `standby: 0`."
+                yield f"the file says '{said[0]}', but the spares of {group.name} are hot. {mend}"
+
+
+def _not_continued(model: StateModel, name: str, comment: str, line: int) -> Iterator[str]:
+    """A repair goes on in the next state only if that has the same clock."""
+    if _CONTINUED.search(comment) and not (model.system or model.is_unlisted or model.paused):
+        running = {edge.source for edge in model.transitions if edge.clock == name}
+        others = (edge for edge in model.transitions if edge.clock != name)
+        if not any({edge.source, edge.target} <= running for edge in others):
+            mend = "For a repair that goes on, use one clock in both states."
+            yield f"line {line}: {name} starts afresh whenever it is needed. {mend}"
 
 
 def _not_periodic(model: StateModel, name: str, comment: str, line: int) -> Iterator[str]:

@@ -69,6 +69,14 @@ parameters:
   r: 8  # hours
 units: {line: {fail: f, repair: 8760/r}}
 """
+TWO_CLOCKS = """\
+clocks:
+  g: general
+  h: general  # second repair
+states: {S0: [up], S1: [up], S2: []}
+initial: S0
+transitions: [S0 -> S1: 1, S1 -> S2: 1, S1 -> S0: g, S2 -> S1: h]
+"""
 TABLE = "from,to,rate\nworks,worn,lambda\nworn,down,lambda\nworn,works,mu\ndown,worn,mu\n"
 
 
@@ -156,6 +164,8 @@ def test_arithmetic_after_a_parameter_is_its_default(tmp_path, typed, value):
         (RULES, "rate: mu,", "rate: mu(failed),", "is read as mu*failed"),
         (SPARES, "when: failed > 1", "when: failed >= 1", "line 5 meet only in (1)"),
         (CONVERTED, "8760/r", "1/r", "different units of time"),
+        (UNITS, "units:", "title: Cold standby\nunits:", "add `standby: 0`"),
+        (TWO_CLOCKS, "second repair", "repair continued", "use one clock in both states"),
         (THREE, "(a or b)", "a or b", "'and' binds before 'or'"),
         (PAIR, "mu: 2", "mu: 2, mu2: 3", "no transition uses mu2"),
         (PAIR, "mu: 2", "mu: 2, c: {value: 95, about: coverage}", "described as a probability"),
