@@ -55,6 +55,7 @@ class Builder:
         self.measures: dict[str, Source] = {}
         self.warnings: list[str] = []
         self.rule_text: RuleText | None = None
+        self._alike: dict[str, list[int]] = {}  # states such as (0, 1), by their names without spaces
         self._rates: dict[Expr, tuple[Expr, str | None]] = {}
 
     def add_state(self, name: str, tags: Iterable[str] = (), place: Place | None = None) -> int:
@@ -62,14 +63,18 @@ class Builder:
             raise InputError(f"duplicate state '{name}'" if name else "a state has no name", place)
         enforce("states", len(self.states) + 1, "the number of states", place)
         index = self.states[name] = len(self.states)
+        if "," in name:
+            self._alike.setdefault(name.replace(" ", ""), []).append(index)
         for tag in tags:
             self.tags.setdefault(tag, set()).add(index)
         return index
 
     def state(self, name: str, place: Place | None) -> int:
-        if name not in self.states:
+        if name in self.states:
+            return self.states[name]
+        if len(alike := self._alike.get(name.replace(" ", ""), [])) != 1:
             raise InputError(f"unknown state '{name}'", place, did_you_mean(name, self.states))
-        return self.states[name]
+        return alike[0]
 
     def add_transition(
         self,

@@ -1,5 +1,6 @@
 """The names that a model declares, and formulas read with those names."""
 
+import re
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
@@ -37,6 +38,9 @@ def _no_distribution(tree: Node, source: Source) -> InputError:
     if source.text.partition("(")[0].strip().lower() in COMPOSITES and tree.at:
         cause = "each part of a sum or a mixture must be a named distribution"
         return source.error(cause, tree.at, f"Write {' or '.join(known[1:])}.")
+    if source.text.partition("(")[0].strip().lower() in ("constant", "const", "fixed"):
+        mend = "Write deterministic(time) for a fixed time, or exponential(rate) for a constant rate."
+        return source.error(f"'{source.text}' is not a distribution", 0, mend)
     close = [usage for usage in known if usage.startswith(source.text.partition("(")[0].strip().lower()[:4])]
     return source.error(f"'{source.text}' is not a distribution", 0, f"Write {' or '.join(close or known)}.")
 
@@ -151,6 +155,11 @@ class Declarations:
             first, *rest = tree.arguments
             tree = replace(tree, arguments=(first, replace(tree, arguments=tuple(rest))))
         ranges = FAMILIES[family].arguments
+        for word, value in tree.keywords:
+            if "rate" in ranges and word in ("mean", "scale") and family not in COMPOSITES:
+                top = next(iter(ranges)) if word == "mean" and len(ranges) > 1 else 1
+                mend = f"Write {family}({', '.join(ranges)}), in which the rate is {top}/{word}."
+                raise source.error(f"{family} has no argument '{word}'", value.at, mend)
         given = match_arguments(tree, list(ranges), len(ranges), source)
         arguments: list[Expr] = []
         for argument, allowed in ranges.items():
@@ -175,6 +184,7 @@ class Declarations:
     def parse(self, source: Source, is_condition: bool = False) -> Node:
         """Only in a condition does a single = compare; elsewhere it is more likely meant to assign."""
         check_arithmetic(source)
+        source = self._without_time(source) if self.clocks else source
         return parse(source, self.functions(), no_keywords if is_condition else None)
 
     def scope(self, source: Source, *kinds: str) -> "ModelScope":
@@ -185,6 +195,15 @@ class Declarations:
         if (written := (source.text, *kinds)) not in self._values:
             self._values[written] = self.scope(source, *kinds).value(self.parse(source))
         return self._values[written]
+
+    def _without_time(self, source: Source) -> Source:
+        """A diagram labels an arrow with the density g(t) of the clock g."""
+
+        def bare(match: re.Match[str]) -> str:
+            is_density = self.lookup(match[1])[0] == "clock" and not self.lookup("t")[0]
+            return match[1].ljust(len(match[0])) if is_density else match[0]
+
+        return Source(re.sub(r"(?<![^\W\d])([^\W\d]\w*+)\( ?t ?\)", bare, source.text), source.place)
 
     def number(self, source: Source, what: str) -> Fraction:
         value = self.value(source)

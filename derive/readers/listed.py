@@ -40,6 +40,9 @@ def read_listed(fields: dict[str, Item], builder: Builder) -> None:
 def read_tags(item: Item) -> list[str]:
     if item.is_list or item.is_empty:
         return [tag.text("a tag") for tag in item.items("tags")]
+    if item.is_mapping:
+        mend = "List the tags that hold: [up] for a state that works, and [] for one that has failed."
+        raise item.error("the tags of a state must be a list, not a mapping", mend)
     words = re.findall(r"[^,; ]+", text := item.text("the tags of a state"))
     if _NEGATIONS.intersection(map(str.lower, words[:-1])):
         mend = "List only the tags that hold. A state that is down has no tag `up`."

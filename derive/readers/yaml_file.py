@@ -26,6 +26,7 @@ FORMAT = 1
 _LISTED, _RULES = ("states", "transitions"), ("variables", "rules", "tags")
 _UNITS = ("units", "crews", "system", "when_down")
 _KINDS = "Write either states and transitions, or variables, rules and tags, or units and crews."
+_HOW_TO_TAG = "Tag each state that works, as in `S0: [up]`. With rules, write `tags: {up: CONDITION}`."
 _KEYS = (
     "format",
     "title",
@@ -50,6 +51,9 @@ def read(file: ModelFile, choices: Choices) -> StateModel:
     document = read_document(file.text, str(file.path))
     # The version comes first, so that a later format's new keys are not reported as mistakes.
     check_format({key.text("a key").lower(): value for key, value in document.pairs("the model")}, FORMAT)
+    for key, _ in document.pairs("the model"):
+        if (word := key.text("a key")).lower() in ("up", "down", "failed", "working"):
+            raise key.error(f"unknown key '{word}' in the model", _HOW_TO_TAG)
     fields = document.fields("the model", _KEYS + _LISTED + _RULES + _UNITS)
     builder = Builder(file.name, file.place(1), _declarations(fields, choices), choices)
     _check_one_kind(fields)

@@ -16,7 +16,8 @@ _WORD = re.compile(
     rf"(?<!\w)(for all|in which|{'|'.join(f'[{w[0]}{w[0].upper()}]{w[1:]}' for w in WORDS)})(?!\w)"
 )
 _TIME = r"hour|hr|h|day|year|yr|month|week|minute|min|second|sec|s|cycle|timeunit|unit(?:s?of)?time|unit"
-_UNIT = re.compile(rf"[(\[]?(?:in|(?:failures|repairs|1)?(?:per|/))?({_TIME})s?(?:\^-1)?[)\]]?")
+_EVENTS = r"failures|repairs|occ\.?|occurrences"
+_UNIT = re.compile(rf"[(\[]?(?:in|(?:{_EVENTS}|1)?(?:per|/))?({_TIME})s?(?:\^-1)?[)\]]?")
 _NUMBER = r"[0-9.]+((cdot|\*)10\^-?[0-9]+)?"
 _TEXT = re.compile(r"\\(text|[hm]box|mathrm|rm)")
 _LEADERS = (r"\dots", ".", "-", "_")  # that lead the eye to an equation number; dashes only in a row

@@ -1,6 +1,7 @@
 """Text copied from Word, MATLAB, Maple or Mathematica, respelled as plain text.
 
 Each replacement is padded to the length of what it replaces, so offsets still point into the user's text.
+Only the mark of a subscript adds a character.
 """
 
 import re
@@ -61,6 +62,8 @@ _MATHEMATICA: list[Rule] = [
     (r"(?<![0-9.])([0-9.]++)\*\^(?=-?[0-9])", r"\1e"),
     (r"\b[Ii]nfinity\b|\bInf\b", "inf"),
 ]
+_EXCEL = {"EXP": "exp", "LN": "ln", "SQRT": "sqrt", "POWER": "Power"}  # its LOG is to the base 10
+_EXCEL_FUNCTIONS: Rule = (rf"\b({'|'.join(_EXCEL)})(?=\()", lambda match: _EXCEL[match[1]])
 _EXCEL_AND_PYTHON: list[Rule] = [
     (r"\A\s*=(?=[^=]*\Z)", ""),
     (r"(?<![\w.])(?:np|sp|math|numpy|sympy)\.(?=(?:exp|log|sqrt|factorial|(?:sin|cos|tan)h?)\()", ""),
@@ -103,6 +106,8 @@ _DIVISOR = (
     rf"(/ *(?:{_BRACKETED}|\w++)(?:\^(?:\w++|{_BRACKETED}))?+) (?= *(?:[(〖]|[0-9]|[^\W\d](?![a-z])|[eE]xp))"
 )
 _BEFORE_EXPONENTIAL = rf"(/{_BRACKETED}) (?=e\^|exp\()"
+# Excel reads -a^2 as (-a)^2, and a^b^c as (a^b)^c.
+_POWER_IN_DOUBT = rf"(?:(?:^|[-+*/(=,]) *-|\^ *-?) *(?:[\w.]*{_BRACKETED}|[\w.]+) *\^"
 _ONE_FACTOR = re.compile(
     rf"[0-9.]+|{_BRACKETED}|\[[^\[\]]*\]|(?:[^\W\d]|[A-Z]{{3,}})(?:_\w+)?(?:\^\*)?(?: ?\(\w+\))?"
 )
@@ -131,9 +136,24 @@ def respelled(source: Source) -> Source:
         text = re.sub(
             _DIVISOR if _SPACE_ENDS_DIVISOR.search(source.text) else _BEFORE_EXPONENTIAL, r"\1*", text
         )
+        text = _with_subscripts(text)
         for rule in (*_MATLAB, *_MAPLE, *_MATHEMATICA, *_WORD, *_EXCEL_AND_PYTHON):
             text = _applied(rule, text)
+        if re.search(_EXCEL_FUNCTIONS[0], text) and not re.search(_POWER_IN_DOUBT, text):
+            text = _applied(_EXCEL_FUNCTIONS, text)
     return Source(text, source.place)
+
+
+def _with_subscripts(text: str) -> str:
+    """Maple's lambda[i-1], and the αi that is left of a pasted subscript, where the text gives i a range."""
+    for index in set(re.findall(r"\b([i-n]) *= *\w+ *\.\.(?!\.)", text)):
+        text = re.sub(rf"(?<=[A-Za-z])\[({index}(?:[-+][0-9]+)?)\]", r"_{\1}", text)
+    for index in set(re.findall(r"\b([ij]) *= *[0-9]+ *,", text)):
+        flattened = rf"((?<![A-Za-z_])[A-Z]|(?<!_)[α-ω]){index}(?![A-Za-z0-9_])"
+        # Alone, μi may be i times μ, and μ_i would pass for a sojourn time.
+        is_alone = {letter for letter in re.findall(flattened, text) if letter.islower()} == {"μ"}
+        text = re.sub("(?!μ)" * is_alone + flattened, rf"\1_{index}", text)
+    return text
 
 
 def _only_branch(cases: re.Match[str]) -> str:

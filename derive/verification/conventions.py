@@ -18,13 +18,13 @@ _SYSTEM = "(_?(0|s|S|sys|system))?"
 _STEADY = r"(_?(0|s|S|ss|SS|sys|inf|infty))?(\((inf|infty)\))?"
 # Names are as derive.syntax.latex_symbols spells them. The first that fits is the likeliest.
 _SYMBOLS = {
-    "availability": rf"(A|Av|AV|(?i:avail|availability|ssa)){_STEADY}",
+    "availability": rf"(A|A_?v|AV|(?i:avail|availability|ssa)){_STEADY}",
     "unavailability": rf"(U|UA|A~bar|(?i:unavailability)){_STEADY}",
     "MTSF": rf"(?i:mttf|mttff|mtff|mtsf){_SYSTEM}|T(_?0)?|E(~mathbb)?\(T\)",
     "mean_up_time": "MUT",
     "mean_down_time": "MDT",
     "reliability": rf"(R|(?i:reliability)){_SYSTEM}(\(t\))?",
-    "point_availability": rf"(A|Av|AV){_SYSTEM}(\(t\))?",
+    "point_availability": rf"(A|A_?v|AV){_SYSTEM}(\(t\))?",
     "1 - reliability": rf"F{_SYSTEM}\(t\)",
     "laplace(reliability)": rf"R{_SYSTEM}(\*|~tilde|~hat|~bar)\(s\)",
     "1 - s*laplace(reliability)": r"((var)?phi|Phi)_?0(\*\*|~tilde)\(s\)",
@@ -120,6 +120,15 @@ class Conventions:
     def meaning(self, name: str) -> Expr | None:
         fitting = (text for text in self._measures if re.fullmatch(_SYMBOLS[text], name))
         return self._measures.get(self._asked if self.is_asked(name) else next(fitting, ""))
+
+
+def measure_with_symbol(model: StateModel, name: str) -> str | None:
+    return next((text for text in _measures_of(model) if re.fullmatch(_SYMBOLS[text], name)), None)
+
+
+def has_profit(model: StateModel) -> bool:
+    """Papers on the regenerative point technique call it P_0, or P_1 and P_2 for two systems."""
+    return any("profit" in name.lower() for name in model.measures)
 
 
 def _stop_of(query: object) -> States | None:

@@ -9,6 +9,7 @@ from derive.algebra.expression import Expr, meaning_of
 from derive.errors import listing
 from derive.syntax.latex_statements import ABOUT
 from derive.syntax.latex_symbols import flat
+from derive.verification.conventions import has_profit
 from derive.verification.definitions import Definition, Definitions
 from derive.verification.names import Names
 from derive.verification.parts import Chain, Head, Part
@@ -158,9 +159,20 @@ def find_subject(chains: list[Chain], definitions: Definitions, measure: str, me
                 definitions.bound[names.identity(name)] = names.asked
                 names.notation.release("T")
         return found
-    if len(candidates := free or roots) > 1:
+    if len(candidates := _without_shares(free or roots, names)) > 1:
         raise _two_subjects(candidates, measure)
     return candidates[0] if candidates else _first(chains, names)
+
+
+def _without_shares(roots: list[Subject], names: Names) -> list[Subject]:
+    """Beside one formula in the states' probabilities, an unused P_2 only completes their list."""
+    share = names.conventions.share
+    others = [root for root in roots if not (root.side and share(str(root.side.head)))]
+    if len(others) != 1 or len(roots) == 1 or not names.conventions.is_long_run or has_profit(names.model):
+        return roots
+    is_in_shares = any(share(name) for side in others[0].chain.sides[1:] for name in side.mentions)
+    is_asked = any(share(str(root.side.head)) is meaning_of(names.asked) for root in roots if root.side)
+    return others if is_in_shares and not is_asked else roots
 
 
 def _system_of_units(roots: list[Subject], definitions: Definitions) -> Subject | None:

@@ -19,6 +19,7 @@ from derive.syntax.tables import Cell
 _NORMALISING = re.compile(r"sum.*=1|.*dots.*=1")
 _AVAILABILITY = re.compile(r"(A|Av|A_?(0|v|s|ss|infty)|[Aa]vailability)(\((t|infty)\))?")
 _AT_START = re.compile(r"(mathbf|vec)?(P|p|pi)\(0\)")
+_NUMBER = re.compile(r"([dt]?frac)?[0-9.]*[1-9][0-9.]*(/[0-9.]+|[eE]-?[0-9]+|((cdot|\*)10)?\^-?[0-9]+)?")
 _INDICES = frozenset("ijkn")
 _IN_STEPS = re.compile(r"(P|p|pi)_[\w,]+\((t\+(Deltat|deltat|dt|h|1)|[nk]([-+]1)?)\)(?=$|[-+=])")
 _AGES = re.compile(r"\([a-z],t\)|\(t,[a-z]\)|int_")
@@ -56,7 +57,7 @@ class Sorted:
         given: dict[str, list[tuple[list[Lexeme], Formula]]] = defaultdict(list)
         for formula in formulas:
             *names, value = formula.sides
-            is_number = re.fullmatch(r"[0-9.]*[1-9][0-9.]*", flat(value))
+            is_number = _NUMBER.fullmatch(flat(value))
             if not value or (formula.is_aside and not is_number) or self._holds_matrix(formula):
                 continue
             if all(self._is_symbol(name, formula) for name in names):

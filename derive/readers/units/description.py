@@ -136,6 +136,13 @@ def _at_defaults(item: Item, builder: Builder) -> Fraction | None:
 
 def _time(item: Item, key: str, builder: Builder) -> Time:
     source = item.source(f"'{key}'")
+    if (
+        key == "standby"
+        and source.text.lower() in ("cold", "warm", "hot")
+        and not builder.names.lookup(source.text)[0]
+    ):
+        mend = "Write 0 for a cold spare and its rate for a warm one. For a hot one, leave `standby` out."
+        raise item.error(f"`standby` is a spare's failure rate, not '{source.text}'", mend)
     value = builder.names.value(source, "clock")
     if not symbols_in(value) & builder.names.clocks.keys():
         builder.split_label(value, item.place)  # refuses a negative rate

@@ -1,11 +1,13 @@
 """Checks every claim of a file."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from textwrap import shorten
 
 from derive.algebra.balls import MissingValues
-from derive.errors import Place, Refusal, located
+from derive.errors import InputError, Place, Refusal, located
 from derive.model.model import spelling_in
 from derive.model.values import settable_name
 from derive.progress import report
@@ -18,19 +20,36 @@ from derive.verification.claims.formulas import check_denominator, check_formula
 from derive.verification.claims.numbers import check_number, check_table
 from derive.verification.claims.recursions import check_recursion
 from derive.verification.claims.transitions import check_generator, check_transitions
+from derive.verification.conventions import has_profit
 from derive.verification.verdict import Finding, Verdict
 
 _LONGEST_QUOTE = 200
+_IN_TIME = re.compile(r"(?<![A-Za-z\\])[ts](?![A-Za-z])|\(\s*0\s*(\\right)?\)")
 
 
 def _unreadable(claim: Claim, context: Context) -> Checked:
     return Checked(Verdict(claim.id, "undecided", "none", claim.source.text))
 
 
+def _equation(claim: Claim, context: Context) -> Checked:
+    """One in P_0, P_1, ..., which have no other meaning, is about the long run."""
+    try:
+        return check_equation(claim, context)
+    except InputError:
+        if _IN_TIME.search(claim.source.text):  # P_0(t) may be of the chain that stops at a failure
+            raise
+        shares = set(re.findall(r"(?<![A-Za-z])P(?:_\{?)?([0-9]+)", claim.source.text))
+        is_free = not any(context.is_known(f"P_{{{label}}}") for label in shares)
+        if len(shares) > has_profit(context.model) and is_free and not context.letter("probability"):
+            with suppress(InputError):
+                return check_flows(replace(claim, kind="balance"), context.with_letter("P"))
+        raise
+
+
 _CHECKS: dict[str, Callable[[Claim, Context], Checked]] = {
     "formula": check_formula,
     "denominator": check_denominator,
-    "equation": check_equation,
+    "equation": _equation,
     "balance": check_flows,
     "kolmogorov": check_flows,
     "recursion": check_recursion,

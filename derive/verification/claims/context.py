@@ -20,7 +20,7 @@ from derive.syntax.numerals import read_numeral
 from derive.syntax.tree import Source
 from derive.verification.claims.file import ClaimsFile, Settings
 from derive.verification.claims.labels import read_labels, relabelled, state_named
-from derive.verification.claims.pieces import require_expression
+from derive.verification.claims.pieces import Instance, require_expression
 from derive.verification.formula import verify_formula
 from derive.verification.names import lookup_key
 from derive.verification.reading import read
@@ -69,6 +69,10 @@ class Context:
 
     def with_constants(self, constants: Mapping[str, Source]) -> "Context":
         return Context(self.models, self.settings.under(Settings({"constants": constants})))
+
+    def with_letter(self, of_probability: str) -> "Context":
+        notation = Settings({"notation": {"probability": Source(of_probability)}})
+        return Context(self.models, self.settings.under(notation))
 
     def letter(self, of: str) -> str | None:
         written = self.settings["notation"].get(of)
@@ -122,7 +126,12 @@ class Context:
     def expression(self, source: Source, more: Mapping[str, Expr] | None = None) -> Expr:
         """One side of an equation or one cell, which may hold no statement of its own."""
         require_expression(source)
-        return self.read(source, more)
+        try:
+            return self.read(source, more)
+        except InputError as error:
+            if isinstance(source, Instance):  # the user never typed the sum that binds the index
+                error.excerpt = f"    {source.written}"
+            raise
 
     def is_known(self, name: str) -> bool:
         """Whether the model or the claims file gives the name a meaning."""

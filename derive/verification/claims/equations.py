@@ -42,9 +42,8 @@ from derive.verification.claims.file import Claim
 from derive.verification.claims.formulas import explained
 from derive.verification.claims.linear import as_read, with_equation
 from derive.verification.claims.numbers import check_printed
-from derive.verification.claims.pieces import equations_in, outer_tokens
+from derive.verification.claims.pieces import Instance, equations_in, outer_tokens
 from derive.verification.claims.quantities import Quantity
-from derive.verification.claims.ranges import is_instance
 from derive.verification.claims.systems import system_of
 from derive.verification.formula import TWO_READINGS_OF_STEPS, compare, has_steps
 from derive.verification.points import Points, at_point
@@ -160,7 +159,10 @@ def _check_sides(claim: Claim, context: Context, sides: list[tuple[Source, Expr]
     if not wrong:
         return Checked(decisive(verdicts, claim.id))
     derived = wrong[0][1]
-    texts = [to_latex(value, context.model) if is_instance(one) else one.text.strip() for one, value in wrong]
+    texts = [
+        to_latex(value, context.model) if isinstance(one, Instance) else one.text.strip()
+        for one, value in wrong
+    ]
     subject, findings = texts[0], []
     if len(sides) > 1:
         findings.append(Finding("sides", f"It fails for {' and '.join(texts)}.", {"wrong": texts}))

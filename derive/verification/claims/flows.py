@@ -23,7 +23,7 @@ from derive.algebra.expression import (
 from derive.algebra.polynomials import normal
 from derive.algebra.text import to_text
 from derive.emit.latex.symbols import name_latex
-from derive.errors import Refusal
+from derive.errors import InputError, Refusal
 from derive.model.dependence import in_dynamics
 from derive.model.rates import general_clocks
 from derive.model.values import with_defaults
@@ -44,6 +44,7 @@ from derive.verification.claims.linear import (
     printed_as,
     unknown,
     with_equation,
+    without_stand_ins,
 )
 from derive.verification.claims.other_chains import in_the_chain_meant
 from derive.verification.claims.shifts import LATER, STEP, STEP_NAMES, as_step_shrinks, with_later
@@ -120,8 +121,13 @@ class _Flows:
             if other := re.search(re.escape(letter) + _OTHER_TIME, unshifted.text):
                 mend = "A probability is taken at t, 0 or infinity. For a product, put * before the bracket."
                 raise unshifted.error("this time cannot be checked", other.start("time"), mend)
-        written, context = system_of(source, self.context, is_system=True)
-        found = [[context.expression(side, names) for side in sides] for sides in written]
+        try:
+            written, context = system_of(source, self.context, is_system=True)
+            found = [[context.expression(side, names) for side in sides] for sides in written]
+        except InputError as error:
+            if source != self.source:  # the excerpt would show what stands in for the short time
+                error.cause, error.excerpt = without_stand_ins(error.cause), None
+            raise
         for sides, values in zip(written, found) if len(written) > 1 else ():
             require_a_measure(sides[0], [*map(self.meaning, values)])
         return found

@@ -23,7 +23,7 @@ _WORDS = {
 _POWER = r"(?:10\^|1e)(?P<power>[-+]?[0-9]{1,3})"
 _REMARK = re.compile(
     rf"(?:in )?(?:(?P<word>{'|'.join(_WORDS)})|[×x*]? ?{_POWER}|[×x*] ?(?P<plain>10+))?,? ?"
-    r"(?:(?:failures|repairs|rs\.?|inr|usd|eur|[$€£₹]) ?)?"
+    r"(?:(?:failures|repairs|occ\.?|occurrences|f(?=/)|rs\.?|inr|usd|eur|[$€£₹]) ?)?"
     r"(?:(?:(?P<rate>per |1?/ ?)(?:(?:10\^(?P<per>[0-9]{1,2})|(?P<per_plain>10+)) ?)?)?"
     rf"(?:{TIME}|unit time|time units?)\.?(?P<inverse>\^-1)?)?",
     re.IGNORECASE,

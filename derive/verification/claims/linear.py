@@ -1,5 +1,6 @@
 """Equations that are linear in some unknowns, and lists of rates: both are compared entry by entry."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -33,6 +34,11 @@ from derive.verification.formula import compare
 from derive.verification.verdict import Verdict
 
 Rates = dict[tuple[int, int], Expr]
+
+
+def without_stand_ins(message: str) -> str:
+    """The names z_900, z_901, ... take the place of what the reader of formulas does not know."""
+    return re.sub(r"z_(?:9[0-9]{2}|\{9[0-9]{2}\})", "...", message)
 
 
 def unknown(name: str) -> Expr:

@@ -15,8 +15,15 @@ from derive.syntax.scripts import as_typed
 from derive.syntax.tree import Source
 from derive.verification.claims.context import Context
 from derive.verification.claims.file import Claim
-from derive.verification.claims.linear import coefficients, unknown
-from derive.verification.claims.pieces import equations_in, outer_tokens, piece, without_comments
+from derive.verification.claims.linear import as_read, coefficients, unknown, without_stand_ins
+from derive.verification.claims.pieces import (
+    equations_in,
+    outer_tokens,
+    piece,
+    start_of_definitions,
+    without_comments,
+)
+from derive.verification.claims.systems import system_of
 
 Matrix = list[list[Expr]]
 
@@ -33,7 +40,7 @@ _LITERAL = re.compile(
     re.DOTALL,
 )
 _NAME = re.compile(
-    r"(?:\\(?:math(?:bf|cal|rm|sf)|boldsymbol|bm)\s*(?P<brace>\{)?\s*|(?<![A-Za-z\\_^])(?<![_^]\{)|(?<=\bs)(?=I))"
+    r"(?:\\(?:math(?:bb|bf|cal|rm|sf)|boldsymbol|bm)\s*(?P<brace>\{)?\s*|(?<![A-Za-z\\_^])(?<![_^]\{)|(?<=\bs)(?=I))"
     r"(?P<letter>[A-ZΛ]|\\Lambda)(?![A-Za-z])(?(brace)\s*\})(?P<index>_(?:\w|\{\w+\}))?" + _TRANSPOSED
 )
 _OF_WORD = re.compile(r"■\(((?:[^()]|\((?:[^()]|\([^()]*\))*\))*)\)")
@@ -54,8 +61,25 @@ def matrices_in(claim: Claim, context: Context) -> list[Matrix]:
         rows = claim.item.items("the matrix")
         cells = [[cell.source("an entry") for cell in row.items("a row of the matrix")] for row in rows]
         return [_values(cells, context)]
-    equation = _Equation(Source(without_comments(claim.source.text), claim.source.place), context)
-    return list(equation.solutions())
+    source = Source(without_comments(claim.source.text), claim.source.place)
+    if start := start_of_definitions(source):
+        source, definitions = piece(source, 0, start), source.text[start:]
+        context = _with_definitions(source, definitions, context)
+    return list(_Equation(source, context).solutions())
+
+
+def _with_definitions(source: Source, definitions: str, context: Context) -> Context:
+    """They are read as those of an equation that holds all the entries."""
+    matrices = (_cells(source, match) for match in _LITERAL.finditer(_in_latex(source.text)))
+    entries = " + ".join(f"({cell.text.strip()})" for rows in matrices for row in rows for cell in row)
+    try:
+        equations, context = system_of(Source(f"0 = {entries or 0} {definitions}", source.place), context)
+    except InputError as error:
+        raise InputError(f"after the matrix: {error.cause}", source.place, error.mend) from None
+    if len(equations) > 1:
+        mend = "Give values under `assume`, and make any other equation a claim of its own."
+        raise InputError("only new names can be defined after a matrix", source.place, mend)
+    return context
 
 
 class _Equation:
@@ -108,13 +132,16 @@ class _Equation:
         try:
             return self.context.expression(side, self.names)
         except InputError as error:  # its excerpt would show the stand-ins
-            raise InputError(f"beside the matrix: {error.cause}", self.source.place, _USAGE) from None
+            cause = without_stand_ins(error.cause)
+            raise InputError(f"beside the matrix: {cause}", self.source.place, _USAGE) from None
 
     def _factors(self, side: Expr) -> dict[Expr, Expr]:
         fault = "a power, an inverse or a product of matrices cannot be checked"
         factors, rest = coefficients(side, self.names.values(), InputError(fault, self.source.place, _USAGE))
         if normal(rest) is not ZERO:
-            raise InputError(f"{rest} is added to a matrix", self.source.place, _USAGE)
+            raise InputError(
+                f"{as_read(rest, self.context.model)} is added to a matrix", self.source.place, _USAGE
+            )
         return factors
 
     def _solved(self, factors: dict[Expr, Expr]) -> Matrix:

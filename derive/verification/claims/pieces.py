@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
+from derive.records import record
 from derive.syntax.tree import Source
 
 _SILENT = re.compile(
@@ -16,9 +17,10 @@ _SILENT = re.compile(
     r"|(?:(?<=,)|(?<=quad))\s*t\s*(?:>|≥|\\geq?)\s*0(?![\w.]*[0-9])"
 )
 _COMMENT = re.compile(r"(?m)(?:^|(?<=[^\d\s\\])|(?<=[^\d\s]\s))%.*")
+_JOINING = r"(?:(?:(?:[Ww]ith|and|[Ss]ubject to) (?:the )?)?[Ii]nitial conditions?\b:?|and\b)"
 _TOKEN = re.compile(
     r"\\\[[A-Z][A-Za-z]+\]"  # a letter of Mathematica's
-    r"|(?P<stop>[,;]|\band\b|\\(?:text|mbox)\s*\{[\s,]*and[\s,]*\})"
+    rf"|(?P<stop>[,;]|\b{_JOINING}|\\(?:text|mbox)\s*\{{[\s,]*{_JOINING}[\s,]*\}})"
     r"|(?P<where>\b(?:where|in which)\b|\\(?:text|mbox)\s*\{[\s,]*(?:where|in which)[\s,]*\})"
     r"|(?P<gap>\n|\$|\\\\(?:\[[0-9.]+[a-z]{2}\])?|\\q?quad\b|\\[][()]|\\begin\s*\{array\}\s*\{[lcr| ]*\}"
     r"|\\(?:begin|end)\s*\{(?:align(?:ed)?|equation|eqnarray|gather(?:ed)?|split|cases|array)\*?\})"
@@ -34,6 +36,13 @@ _GOES_ON = re.compile(r"[+*/·×©®Ⓢ]|\\(cdot|times|ast)\b")
 _MINUS = tuple("-−–")
 
 Span = tuple[int, int]
+
+
+@record()
+class Instance(Source):
+    """A side at one value of an index."""
+
+    written: str = ""
 
 
 def blanked(pattern: re.Pattern[str], text: str) -> str:

@@ -8,7 +8,7 @@ from derive.bounds import enforce
 from derive.syntax.latex import looks_like_latex
 from derive.syntax.tree import Source
 from derive.verification.claims.context import Context
-from derive.verification.claims.pieces import piece, without_comments
+from derive.verification.claims.pieces import Instance, piece, without_comments
 
 _SPACE = r"(?:[^\S\n]|[&~]|\\[,;: ])*+"
 _FOR = r"(?:\\(?:text|mbox)\s*\{[\s,]*for(?: all)?\s*\}|\bfor(?: all)?\b|\\forall\b|∀)"
@@ -25,7 +25,6 @@ _RANGE = re.compile(
     rf" *(?P<to>{_BELOW}) *(?P<high>{_WHOLE}){_ENDS})"
     r"(?(open) *\)|(?! *\)))(?: *\.)?)"
 )
-_INSTANCE = re.compile(r"\\sum_\{\w=(-?\d+)\}\^\{\1\}\(|sum\(\w, (-?\d+), \2, ")
 STEPS_PER_EQUATION = 1000  # so that the limit on terms allows as many as are judged in a minute or so
 
 
@@ -48,13 +47,10 @@ def without_ranges(source: Source, context: Context) -> tuple[Source, list[Range
 
 def instance(side: Source, index: str, value: int) -> Source:
     """The side at one value of the index. A sum of one term binds it, in subscripts and factors alike."""
+    written = f"{side.written if isinstance(side, Instance) else side.text.strip()}, at {index} = {value}"
     if looks_like_latex(side.text) or "'" in side.text:
-        return Source(rf"\sum_{{{index}={value}}}^{{{value}}}({side.text.strip()})", side.place)
-    return Source(f"sum({index}, {value}, {value}, {side.text.strip()})", side.place)
-
-
-def is_instance(side: Source) -> bool:
-    return bool(_INSTANCE.match(side.text))
+        return Instance(rf"\sum_{{{index}={value}}}^{{{value}}}({side.text.strip()})", side.place, written)
+    return Instance(f"sum({index}, {value}, {value}, {side.text.strip()})", side.place, written)
 
 
 def _values(match: re.Match[str], source: Source, context: Context) -> list[int]:

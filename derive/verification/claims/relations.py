@@ -15,7 +15,7 @@ from derive.model.queries import Step, queries_in
 from derive.syntax.names import spelled
 from derive.syntax.tree import Source
 from derive.verification.claims.context import Context
-from derive.verification.claims.linear import as_read, coefficients, printed_as, unknown
+from derive.verification.claims.linear import as_read, coefficients, printed_as, unknown, without_stand_ins
 from derive.verification.notation import Notation
 
 _SIGN = (
@@ -116,7 +116,9 @@ class _Reader:
         try:
             expr = context.expression(replaced, self.names)
         except InputError as error:  # its excerpt would show the stand-ins
-            raise InputError(f"the relation cannot be read: {error.cause}", right.place, _USAGE) from None
+            raise InputError(
+                f"the relation cannot be read: {without_stand_ins(error.cause)}", right.place, _USAGE
+            ) from None
         if "t" in symbols_in(expr):
             raise Refusal("the relation spells out a function of t", mend=_USAGE)
         self.factors, self.rest = coefficients(expr, [*self.states, *self.own])

@@ -8,11 +8,12 @@ from derive.errors import InputError
 from derive.syntax.tables import Cell, Table, heading
 
 OF_A_LIST = ("measure", "quantity", "characteristic", "value")  # the headings over names and their values
-# The corner of a table with two inputs. The first is that of the rows.
+# The corner of a table with two inputs.
 _CORNERS = (
-    r"\\(?:diagbox|backslashbox)\{(.+)\}\{(.+)\}",
-    r"(.+?) *↓[ ,/\\]*(.+?) *→",
-    r"(.+?) *(?:\\backslash|\\setminus|∖|\\) *(.+)",
+    r"\\(?:diagbox|backslashbox)\{(?P<down>.+)\}\{(?P<across>.+)\}",
+    r"(?P<down>.+?) *↓[ ,/\\]*(?P<across>.+?) *→",
+    r"(?P<across>.+?) *→[ ,/\\]*(?P<down>.+?) *↓",
+    r"(?P<down>.+?) *(?:\\backslash|\\setminus|∖|\\) *(?P<across>.+)",
 )
 
 
@@ -41,13 +42,13 @@ def in_columns(table: Table, is_input: Callable[[Cell], bool]) -> Table:
 
     def inputs(pattern: str) -> list[Cell]:
         match = re.fullmatch(pattern, corner.text)
-        found = [corner._replace(text=text) for text in match.groups()] if match else []
+        found = [corner._replace(text=text) for text in match.group("down", "across")] if match else []
         return found if all(map(is_input, found)) else []
 
     if found := next(filter(None, map(inputs, _CORNERS)), None):
         settings = (cell._replace(text=f"{found[1].text}={cell.text}") for cell in across)
         return replace(table, header=(found[0], *settings))
-    if found := inputs("(.+?) */ *(.+)"):
+    if found := inputs("(?P<down>.+?) */ *(?P<across>.+)"):
         first, second = (cell.text for cell in found)
         mend = rf"Write '{first} \ {second}' if the rows are values of {first}."
         raise InputError(f"it is unclear which of '{corner.text}' runs down the table", corner.place, mend)

@@ -1,8 +1,7 @@
 """What each column of a table of numbers holds."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 from fractions import Fraction
@@ -10,41 +9,35 @@ from itertools import combinations
 
 from derive.algebra.expression import Number
 from derive.errors import DeriveError, InputError, Place, Refusal, did_you_mean, located
-from derive.model.measures import measure_names
 from derive.model.model import spelling_in
 from derive.syntax.names import key
 from derive.syntax.numerals import Numeral
 from derive.syntax.tables import Cell, Row
 from derive.syntax.tree import Source
 from derive.verification.claims.cells import Printed, confidence_level, shared_quantity, tolerance_of
+from derive.verification.claims.column_names import ColumnNames, alike
 from derive.verification.claims.context import Context
 from derive.verification.claims.durations import Duration, conversions, durations_in, require_one_unit
 from derive.verification.claims.file import Claim
 from derive.verification.claims.headings import (
-    Heading,
     is_serial,
     plain,
     read_heading,
     require_plain_title,
 )
 from derive.verification.claims.quantities import LIMITS, Quantity, whole
-from derive.verification.claims.shapes import OF_A_LIST, in_columns
+from derive.verification.claims.shapes import in_columns
 from derive.verification.claims.tables import table_of
 
 _MOST_TURNED = 4  # powers of ten in the headings whose directions are tried in every combination
 _RECURRING = [*map(Fraction, ("10/3", "20/3", "4/3", "5/3", "25/3", "25/6", "10/7", "10/9"))]
 _NO_ENTRY = frozenset({"", "-", "--", "–", "—", "n/a"})
-_USUAL_HEADINGS = ("samples", "level", "t", "time", "failure rate", "repair rate")
 _ASSIGNMENT = re.compile(
     r"(?<![^\s,;(\[])([^\s,;=()\[\]<>!]+)\s*=\s*"
     r"([-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+|/[0-9]+| ?[×x*] ?10\^[-+]?[0-9]+)?%?)(?:[,;]|\.?$|(?=[\s)\]]))"
 )
 _AFTER_VALUE = re.compile(r" +[×*/+-]? *([^\s,;.=()\[\]]++)(?! *=)")
 _SCALES = frozenset({"fit", "fits", "ppm", "thousand", "million", "k"})
-_IN_TIME = re.compile(
-    r"(?:(?P<R>(?i:reliability))|(?i:(?:point |instantaneous )?availability)),? (\()?(?(R)R|A)\(t\)(?(2)\))"
-)
-_WITH_BRACKET = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
 
 
 class Sheet:
@@ -55,18 +48,9 @@ class Sheet:
         self._contexts: dict[tuple[tuple[str, str], ...], Context] = {}
         columns = claim.settings.fields.get("columns")
         renamed = {name.text("a heading"): to for name, to in columns.pairs("columns")} if columns else {}
-        model = context.example
-        self.measures = [*measure_names(model), *context.symbols]
-        known = [
-            *renamed,
-            *model.parameters,
-            *model.constants,
-            *self.measures,
-            *LIMITS,
-            *_USUAL_HEADINGS,
-            *OF_A_LIST,
-        ]
-        self.table = table = in_columns(table_of(claim, context, known), self._is_input)
+        self.names = names = ColumnNames(context, self.shared.cutoff)
+        self.measures = names.measures
+        self.table = table = in_columns(table_of(claim, context, [*renamed, *names.usual()]), names.is_input)
         meant = {}
         for name, to in renamed.items():
             if (column := table.find(name)) is None:
@@ -74,19 +58,21 @@ class Sheet:
                 raise to.error(f"the table has no column '{name}'", mend)
             meant[column] = to.source("a column")
         self.headings = {
-            column: self._heading(Source(cell.text, cell.place), meant.get(column))
+            column: names.heading(Source(cell.text, cell.place), meant.get(column))
             for column, cell in enumerate(table.header)
-            if column in meant or self._is_name(cell.text) or not is_serial(table, column)
+            if column in meant or names.is_name(cell.text) or not is_serial(table, column)
         }
         self.in_title = durations_in(plain(table.title))
         self._of_values = [one for found in self.headings.values() for one in durations_in(found.name.text)]
         durations = [one.duration for one in self.headings.values() if one.duration] + self._of_values
         # A title that `columns` has had to overrule no longer says what the unit is.
-        is_converted = any(read_heading(one, self._is_name).duration for one in meant.values())
+        is_converted = any(read_heading(one, names.is_name).duration for one in meant.values())
         require_one_unit({one.unit for one in durations + self.in_title * (not is_converted)})
         self._factors: dict[Duration | None, Fraction] = {}  # for the inputs, in another reading
         self._is_recurring, self._is_split, self._inverted = False, False, ""
-        self.inputs = {i: found for i, one in self.headings.items() if (found := self._input(one.name.text))}
+        self.inputs = {
+            i: found for i, one in self.headings.items() if (found := self.names.input(one.name.text))
+        }
         if len({key(name) for name in self.inputs.values()}) < len(self.inputs):
             raise InputError("two columns give values to the same name", table.header[0].place)
         self.shared, self.from_title = self._titled()
@@ -163,7 +149,7 @@ class Sheet:
         """The measures that the title mentions, or it and the headings."""
         texts = [self.table.title, *(cell.text for cell in self.table.header if not in_title)]
         words = re.findall(r"\w\w+", " ".join(texts))
-        return [*dict.fromkeys(name for word in words for name in _alike(word, self.measures))]
+        return [*dict.fromkeys(name for word in words for name in alike(word, self.measures))]
 
     def cells(self) -> list[Printed]:
         found = [one for row, given in enumerate(self.rows) for one in self.row_cells(row, given)]
@@ -195,35 +181,6 @@ class Sheet:
         scale = self.headings[column].scale_of(cell.text) * self._factors.get(self._duration(column), 1)
         return self._with(quantity, self.inputs[column], cell, scale)
 
-    def _heading(self, written: Source, meant: Source | None) -> Heading:
-        """A column that `columns` renames keeps its scale and its unit, unless the new name has its own."""
-        if not (meant or written).text:
-            raise InputError("a column has no heading", written.place, "Put a row of headings first.")
-        found = read_heading(meant or written, self._is_name)
-        if meant and found == Heading(found.name):
-            found = replace(read_heading(written, lambda name: True), name=found.name)
-        return replace(found, name=Source(self._without_synonym(found.name), found.name.place))
-
-    def _without_synonym(self, written: Source) -> str:
-        """Availability (A) and Failure rate (lambda) each name one thing twice. (k) and (M) may be scales."""
-        if re.fullmatch(r"(?i)mean time to (system |first )?failure( \(MT[ST]F\))?", written.text):
-            return "MTSF"
-        if function := _IN_TIME.fullmatch(written.text):
-            return "reliability" if function["R"] else "point_availability"
-        if not (match := _WITH_BRACKET.fullmatch(written.text)) or "=" in match[2]:
-            return written.text
-        name, inside = match.groups()
-        if self._input(inside) and re.fullmatch(r"(\w+ )?(rate|time|factor)|\w+ of \w+", name, re.IGNORECASE):
-            return inside
-        if not self._is_name(name) or (inside in ("t", "s") and not self._input(name)):
-            return written.text
-        if re.fullmatch(r"[^\W\dkKmM]_?\{?[0-9∞]?\}?", inside) and not self._input(inside):
-            return name
-        mend = "Say what the column holds under `columns`, or put a value as in 'reliability t=5'."
-        raise InputError(
-            f"it is unclear what ({inside}) means in the heading '{written.text}'", written.place, mend
-        )
-
     def _titled(self) -> tuple[Quantity, list[str]]:
         """Values in a title, as in 'Table 2: MTSF for mu = 2', hold for every cell."""
         quantity, assigned, rest = self._assigned(self.shared, plain(self.table.title), self.table.header[0])
@@ -246,25 +203,6 @@ class Sheet:
         for row in self.table.rows:
             given = {i: row[i] if row[i].text else given.get(i, row[i]) for i in self.inputs}
             yield given
-
-    def _is_name(self, text: str) -> bool:
-        cutoff = [self.shared.cutoff.text] if self.shared.cutoff else []
-        return bool(self._input(text) or _alike(text, [*self.measures, *LIMITS, *cutoff]))
-
-    def _is_input(self, heading: Cell) -> bool:
-        with suppress(InputError):
-            return bool(self._input(self._heading(Source(heading.text, heading.place), None).name.text))
-        return False
-
-    def _input(self, text: str) -> str | None:
-        model, cutoff = self.context.example, self.shared.cutoff
-        if spelling_in(model.constants, text) or self.context.input_named(text, model):
-            alike = [text.lstrip("\\") if text[1:].isalpha() else text]
-        elif _alike(text, measure_names(model)):
-            return None
-        else:
-            alike = _alike(text, [*model.parameters, *model.constants, "t", "samples", "level"])
-        return alike[0] if len(alike) == 1 and not (cutoff and _alike(alike[0], [cutoff.text], key)) else None
 
     def _with(self, quantity: Quantity, name: str, cell: Cell, scale: Fraction = Fraction(1)) -> Quantity:
         model = self.context.example
@@ -298,13 +236,13 @@ class Sheet:
         place = self.table.header[0].place
         assigned: dict[str, str] = {}
         for match in _ASSIGNMENT.finditer(text):
-            if name := self._input(match[1]):
-                if _alike(name, [*self.inputs.values(), *assigned], key):
+            if name := self.names.input(match[1]):
+                if alike(name, [*self.inputs.values(), *assigned], key):
                     raise InputError(f"the table gives {name} a value twice", place)
                 if self._is_operand(match):
                     raise Refusal(f"'{match[0].strip()}' ends a longer equation", mend="Give each its value.")
                 after = _AFTER_VALUE.match(match.string, match.end(2))
-                if after and (self._input(after[1]) or after[1].lower() in _SCALES):
+                if after and (self.names.input(after[1]) or after[1].lower() in _SCALES):
                     cause = f"it is unclear whether '{after[1]}' is part of the value in '{match[0].strip()}'"
                     raise Refusal(cause, mend="Give the value as one number.")
                 unit = durations_in(" ".join(match.string[match.end(2) - 1 :].split()[:3]))
@@ -317,7 +255,7 @@ class Sheet:
     def _is_operand(self, assignment: re.Match[str]) -> bool:
         """As μ is in 'λ / μ = 2', but not in 'Table 2 - μ = 2'."""
         before = re.search(r"([^\s,;(]+?) *[-+*/×] +$", assignment.string[: assignment.start()])
-        return bool(before and self._input(before[1]))
+        return bool(before and self.names.input(before[1]))
 
     def _result(self, quantity: Quantity, written: Source, cell: Cell) -> tuple[Quantity, list[str]]:
         quantity, assigned, rest = self._assigned(quantity, written.text, cell)
@@ -325,12 +263,9 @@ class Sheet:
         if words and words[-1].lower() in LIMITS and not quantity.cutoff:
             quantity = replace(quantity, side=LIMITS[words.pop().lower()])
         rest = " ".join(words).strip(",; ")
-        if not rest or (quantity.cutoff and _alike(rest, [quantity.cutoff.text])):
+        if not rest or (quantity.cutoff and alike(rest, [quantity.cutoff.text])):
             return replace(quantity, measure=self.claim.needs("measure")), assigned
-        names = _alike(rest, measure_names(self.context.model))
-        return replace(
-            quantity, measure=Source(names[0] if len(names) == 1 else rest, written.place)
-        ), assigned
+        return replace(quantity, measure=Source(self.names.measure(rest, quantity), written.place)), assigned
 
 
 def _flush_right(row: Row) -> Row:
@@ -347,9 +282,3 @@ def _recurring(numeral: Numeral) -> Fraction:
         if -numeral.unit / 2 <= near - numeral.value < numeral.unit:
             return near
     return numeral.value
-
-
-def _alike(text: str, names: Iterable[str], form: Callable[[str], str] | None = None) -> list[str]:
-    """The names that the text spells, in any case unless `form` says otherwise."""
-    form = form or (lambda name: re.sub(r"(?<=[a-z])[ _](?=[a-z])", "", key(name).casefold()))
-    return [name for name in names if form(name) == form(text.lstrip("\\"))]
