@@ -40,6 +40,7 @@ _SYSTEMS = [
     (r"\\left *\\\{\s*\\begin\{(?:aligned|array\}\{[lcr]+)\}", r"\\end\{(?:aligned|array)\}\s*\\right\."),
 ]
 _DOTTED: Rule = (r"\bM\.T\.([ST])\.F\b\.?", r"MT\1F")
+_COST_TIMES_MEASURE: Rule = (r"\b([A-Z])_([0-9])([ABV]_[0-9])\b", r"\1\2 \3")  # as in C_0A_0
 _SHARP_S: Rule = (r"(?<![A-Za-zäöü])ß", "β")
 # A model says nothing of the time before 0, where a function is 0 or 1 by convention.
 _IF = r"[\s,]*+&\s*+(?:\\(?:text|mbox)\{ *(?:if|for) *\}[\s~]*+)?"
@@ -136,7 +137,7 @@ def respelled(source: Source) -> Source:
         text = re.sub(
             _DIVISOR if _SPACE_ENDS_DIVISOR.search(source.text) else _BEFORE_EXPONENTIAL, r"\1*", text
         )
-        text = _with_subscripts(text)
+        text = _applied(_COST_TIMES_MEASURE, _with_subscripts(text))
         for rule in (*_MATLAB, *_MAPLE, *_MATHEMATICA, *_WORD, *_EXCEL_AND_PYTHON):
             text = _applied(rule, text)
         if re.search(_EXCEL_FUNCTIONS[0], text) and not re.search(_POWER_IN_DOUBT, text):

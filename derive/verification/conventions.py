@@ -44,6 +44,8 @@ _LOOSE_SYMBOLS = {
     "mu_?(s|S|sys|eq)": ["1/mean_down_time"],
     r"(Var|V|var)\(T\)": ["variance_time_to(not up)"],
 }
+# The costs in a profit, by a word in the name of the model's measure.
+_OF_COSTS = {"B(_?0)?": "busy", "V(_?0)?": "visit"}
 _OF_STATE = re.compile(r"(?:P|pi|p)_?([0-9]+)(?:(\(t\))|((?:\*|~tilde|~hat|~bar)?\(s\)))?")
 _COMPLEMENTS = {"availability": "unavailability", "reliability": "1 - reliability"}
 _COMPLEMENTS |= {second: first for first, second in _COMPLEMENTS.items()}
@@ -79,6 +81,12 @@ class Conventions:
         """Whether the name is U or F(t) when A or R(t) is asked for, or the other way round."""
         return self._asked in _COMPLEMENTS and bool(re.fullmatch(_SYMBOLS[_COMPLEMENTS[self._asked]], name))
 
+    def cost(self, name: str) -> Expr | None:
+        """The model's only busy period for B_0, and its only count of visits for V_0."""
+        words = [word for pattern, word in _OF_COSTS.items() if re.fullmatch(pattern, name)]
+        found = [own for own in self._model.measures for word in words if word in own.lower()]
+        return bind(self._model, found[0]) if len(found) == 1 else None
+
     def share(self, name: str) -> Expr | None:
         """The long-run probability of a state, for a name such as P_2 or π_2."""
         return None if name.endswith(")") else self.of_state(name)
@@ -103,7 +111,7 @@ class Conventions:
 
     def readings(self, name: str) -> Iterator[Expr]:
         """What a name may stand for that has no one meaning, such as MTBF, h(t), P_1(t) or T_1."""
-        if value := self.of_state(name):
+        if value := self.of_state(name) or self.cost(name):
             yield value
         with suppress(DeriveError):
             for pattern, measures in _LOOSE_SYMBOLS.items():

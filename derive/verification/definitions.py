@@ -154,6 +154,8 @@ class Definitions:
             return None
         if name.startswith(("P", "pi")):
             return conventions.share(name)
+        if cost := conventions.cost(name):
+            return cost
         return conventions.meaning(name) if name.startswith(("A", "U", "MUT", "MDT")) else None
 
     def used(self) -> list[tuple[Definition, Named]]:

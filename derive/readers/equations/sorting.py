@@ -8,6 +8,7 @@ from derive.algebra.expression import ONE, ZERO, Div, Expr, symbols_in, walk
 from derive.errors import InputError
 from derive.readers.equations.flows import Equation, Flow, S, flow_in, is_same
 from derive.readers.equations.forms import CONSTANT, D, Forms, letter_of, with_operator, with_subscripts
+from derive.readers.equations.indices import written_out
 from derive.readers.equations.latex_matrices import is_square, matrix_of, vector_of
 from derive.readers.notation import Notation
 from derive.syntax.latex import name_in
@@ -39,6 +40,7 @@ class Sorted:
         self.definitions: list[tuple[str, Formula]] = []
         self.unread: list[Formula] = []
         self.errors: list[InputError] = []  # why some are unread; it matters if an equation is missing
+        paper.formulas = written_out(paper.formulas)
         for formula in paper.formulas:
             formula.lexemes = with_operator(formula.lexemes)
         equations = [formula for formula in paper.formulas if len(formula.sides) > 1]

@@ -142,3 +142,30 @@ def test_a_value_in_a_sentence(tmp_path, value):
 )
 def test_hints(tmp_path, text, hint):
     assert hint in complaint(tmp_path, text)
+
+
+@pytest.mark.parametrize("values", ["1,2", r"1, \dots, 2"])
+def test_a_model_from_equations_with_an_index(tmp_path, values):
+    text = (
+        r"\[ (\frac{d}{dt} + \sum_{i=1}^{2}\alpha_i) P_0(t) = \sum\limits_{i=1}^2 \beta_i P_i(t) \]"
+        rf"\[ (\frac{{d}}{{dt}} + \beta_i) P_i(t) = \alpha_i P_0(t), \quad i={values} \] \[ A = P_0 \]"
+    )
+    path = tmp_path / "paper.tex"
+    path.write_text(text)
+    with pytest.warns(derive.ModelWarning):
+        model = derive.load(path)
+    assert derive.verify(model, "availability", "1/(1 + alpha1/beta1 + alpha2/beta2)").verdict == "equal"
+    assert "disagree" in complaint(tmp_path, text.replace(r"\sum_{i=1}", r"\sum_{i=2}"), ".tex")
+
+
+def test_the_costs_in_a_profit():
+    measures = "measures:\n  busy: fraction(not S0)\n  visits: frequency(visit)\n"
+    measures += "  profit: 9*availability - 2*busy - 3*visits\n"
+    model = derive.loads(STANDBY + measures)
+    assert derive.verify(model, "profit", "Profit = 9A_0 - 2B_0 - 3V_0").verdict == "equal"
+    assert derive.verify(model, "profit", "Profit = C_0A_0 - 2B_0 - 3V_0, C_0 = 9").verdict == "equal"
+    assert derive.verify(model, "profit", "Profit = 9A_0 - 3B_0 - 2V_0").verdict == "different"
+    with pytest.raises(derive.InputError):
+        derive.verify(
+            derive.loads(STANDBY + measures + "  busy_2: fraction(S2)"), "profit", "9A_0 - 2B_0 - 3V_0"
+        )
