@@ -9,5 +9,5 @@ _MODEL = "tests/models/tandem_repair.yaml"
 def report() -> None:
     print_head(["tandem_repair", "derivative"], ["MTSF (s)", "derivative (s)", "ratio"])
     solve, slope = ["-m", "derive", "solve", _MODEL, "--const", "n=40", "-m"], "diff(MTSF, lambda)"
-    own, derivative = (found.seconds for found in least_of(1, [*solve, "MTSF"], [*solve, slope]))
+    own, derivative = (found.seconds for found in least_of(3, [*solve, "MTSF"], [*solve, slope]))
     print_row("n=40", f"`{slope}`", own, derivative, derivative / own)

@@ -51,7 +51,7 @@ def differentiate(expr: Expr, variable: Expr) -> Expr:
             raise Refusal("an infinite mean has no derivative")
         if is_held(current):
             return _of_ratio(current.content, variable)
-        if all(slope is ZERO for slope in slopes):
+        if slopes.count(ZERO) == len(slopes):
             return ZERO
         args = current.args
         match current:
@@ -59,7 +59,8 @@ def differentiate(expr: Expr, variable: Expr) -> Expr:
                 of_terms[current] = slopes
                 return add(*slopes)
             case Mul():
-                return add(*(mul(*args[:i], slope, *args[i + 1 :]) for i, slope in enumerate(slopes)))
+                varying = [i for i, slope in enumerate(slopes) if slope is not ZERO]
+                return add(*[mul(*args[:i], slopes[i], *args[i + 1 :]) for i in varying])
             case Div() if args[1] in of_terms and args[0] in args[1].args:
                 # A share a/(a + b) that is nearly 1 would lose every digit by the usual rule.
                 at = args[1].args.index(args[0])

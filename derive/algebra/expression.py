@@ -32,7 +32,8 @@ class Expr:
 
     def with_args(self, args: Iterable["Expr"]) -> Self:
         """The same node over other arguments, with nothing folded. See also `rebuild`."""
-        return interned(type(self), tuple(args), *self.fields)
+        kind = type(self)
+        return interned(kind, tuple(args), *self.fields) if kind.__slots__ else interned(kind, tuple(args))
 
     def __add__(self, other: "Operand") -> "Expr":
         return add(self, other)

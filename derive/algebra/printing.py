@@ -43,13 +43,15 @@ class Printer:
         return fold(roots, self.visit, is_named)
 
     def visit(self, current: Expr, args: list[Printed]) -> Printed:
+        if (kind := type(current)) is Named or kind is Symbol:  # the most common, and `match` is slow
+            return Printed(self.name(current))
+        if kind is Mul:
+            has_number = type(current.args[0]) is Number
+            product, negative = self._scaled(current, args) if has_number else self.product(args), False
+            for arg in args:
+                negative ^= arg.negative
+            return product if negative == product.negative else product._replace(negative=negative)
         match current:
-            case Mul():
-                product = self._product(current, args)
-                negative = sum([arg.negative for arg in args]) % 2 == 1
-                return product if negative == product.negative else product._replace(negative=negative)
-            case Named() | Symbol():  # the most common, so not left to the end
-                return Printed(self.name(current))
             case Number():
                 return self.number(abs(current.value))._replace(negative=current.value < 0)
             case Add():
@@ -62,9 +64,8 @@ class Printer:
                 return self.call(current, args)
         return Printed(self.name(current))
 
-    def _product(self, current: Expr, args: list[Printed]) -> Printed:
-        if not isinstance(current.args[0], Number):
-            return self.product(args)
+    def _scaled(self, current: Expr, args: list[Printed]) -> Printed:
+        assert isinstance(current.args[0], Number)
         scale = abs(current.args[0].value)
         factors = args[1:] if scale.numerator == 1 else [self.number(Fraction(scale.numerator)), *args[1:]]
         top = factors[0] if len(factors) == 1 else self.product(factors)
@@ -89,12 +90,14 @@ class Printer:
         return top if value.denominator == 1 else self.quotient(top, Printed(integer_text(value.denominator)))
 
     def sum(self, terms: list[Printed]) -> Printed:
-        texts = [self.signed(term) for term in terms]
-        rest = (f" - {text[1:]}" if text.startswith("-") else f" + {text}" for text in texts[1:])
+        texts = [self.signed(term) if term.negative else term.text for term in terms]
+        rest = [f" - {text[1:]}" if text.startswith("-") else f" + {text}" for text in texts[1:]]
         return Printed(texts[0] + "".join(rest), Level.SUM)
 
     def product(self, factors: list[Printed]) -> Printed:
-        return Printed("*".join(self.within(factor, Level.PRODUCT) for factor in factors), Level.PRODUCT)
+        level = Level.PRODUCT
+        texts = [one.text if one.level >= level else self.bracket(one.text) for one in factors]
+        return Printed("*".join(texts), level)
 
     def quotient(self, top: Printed, bottom: Printed) -> Printed:
         return Printed(

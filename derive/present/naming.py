@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from derive.algebra.expression import Clock, Div, Expr, Named, fold, named, walk
 from derive.algebra.functions import ROOT, is_call
@@ -88,13 +89,14 @@ class Names:
         known = self._shown
         order = walk([root], lambda current: isinstance(current, _OPAQUE) or current in known)
         fresh = [c for c in order if c.args and not isinstance(c, _OPAQUE) and c not in known]
-        uses = Counter(arg for current in fresh for arg in current.args)
+        uses = Counter(chain.from_iterable([current.args for current in fresh]))
         shown = {current: known.get(current, current) for current in order}
         depth = dict.fromkeys(order, 0)
         bound, has_integrals = {ROOT}, any(map(is_integral, fresh))
         for current in fresh:
-            value = current.with_args([shown[arg] for arg in current.args])
-            depth[current] = deep = 1 + max([depth[arg] for arg in current.args])
+            args = tuple(map(shown.__getitem__, current.args))
+            value = current if args == current.args else current.with_args(args)
+            depth[current] = deep = 1 + max(map(depth.__getitem__, current.args))
             if ROOT in depth and not is_call(current, "rootsum") and not bound.isdisjoint(current.args):
                 bound.add(current)  # it has a meaning only inside its sum over roots
             elif has_integrals and free_times(current):
@@ -112,4 +114,4 @@ def _is_long(value: Expr) -> bool:
 
 
 def _size(args: Iterable[Expr]) -> int:
-    return sum(1 if isinstance(arg, _OPAQUE) or not arg.args else _size(arg.args) for arg in args)
+    return sum([1 if isinstance(arg, _OPAQUE) or not arg.args else _size(arg.args) for arg in args])
