@@ -174,6 +174,11 @@ def _refuse_hidden_powers(source: Source) -> None:
             raise source.error(cause, match.start(), "Write ( ) in their place, or remove them.")
 
 
+def with_named_characters(text: str) -> str:
+    r"""With λ for Mathematica's \[Lambda]."""
+    return _applied(_NAMED_CHARACTERS, text)
+
+
 def _applied(rule: Rule, text: str) -> str:
     pattern, replacement = rule
 

@@ -9,6 +9,7 @@ from derive.bounds import enforce
 from derive.errors import InputError, Place
 from derive.syntax.files import unfenced
 from derive.syntax.grids import Line
+from derive.syntax.pasted import with_named_characters
 from derive.syntax.tree import Source
 
 _CONTINUED = "\r"  # stands for a line end that ends nothing, so that lines can still be counted
@@ -41,7 +42,7 @@ class Literal(NamedTuple):
 
 
 def statements_of(text: str, file: str) -> Iterator[Source]:
-    text = as_typed(_COMMENT.sub(_blanked, unfenced(text, file)))
+    text = as_typed(_COMMENT.sub(_blanked, with_named_characters(unfenced(text, file))))
     if columns := re.search(r"(?m)^ *Columns? \d+", text):
         place = Place(file, text.count("\n", 0, columns.start()) + 1)
         raise InputError("the matrix is printed in several blocks", place, "Print it with mat2str(Q).")

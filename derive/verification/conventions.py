@@ -20,7 +20,7 @@ _STEADY = r"(_?(0|s|S|ss|SS|sys|inf|infty))?(\((inf|infty)\))?"
 _SYMBOLS = {
     "availability": rf"(A|A_?v|AV|(?i:avail|availability|ssa)){_STEADY}",
     "unavailability": rf"(U|UA|A~bar|(?i:unavailability)){_STEADY}",
-    "MTSF": rf"(?i:mttf|mttff|mtff|mtsf){_SYSTEM}|T(_?0)?|E(~mathbb)?\(T\)",
+    "MTSF": rf"(?i:mttf|mttff|mttdl|mtff|mtsf){_SYSTEM}|T(_?0)?|E(~mathbb)?\(T\)",
     "mean_up_time": "MUT",
     "mean_down_time": "MDT",
     "reliability": rf"(R|(?i:reliability)){_SYSTEM}(\(t\))?",

@@ -103,7 +103,9 @@ def _two_names_for_the_measure(reading: Reading, link: Link, holds: Holds) -> It
 def _of_one_unit(reading: Reading, link: Link, holds: Holds) -> Iterator[InputError]:
     """Beside the system's formula, F(t) = 1 - exp(-λt) or MTTF = 1/λ describes one of its units."""
     head, conventions = link.left and link.left.head, reading.names.conventions
-    is_aside = link.left not in reading.subject.chain.sides
+    is_aside = link.left not in reading.subject.chain.sides or any(
+        head and head.name in one.body().mentions for one in reading.unused
+    )
     if not (link.left and head and is_aside and conventions.meaning(str(head))) or reading.model.size < 3:
         return
     rates = [symbol(name) for name in sorted(symbols_in(link.claimed) - {"t"})]

@@ -41,6 +41,7 @@ def test_a_bare_matrix_on_the_command_line():
         ("q.m", "Q = 2*[-a a 0; b/2 -(a+b)/2 a/2; 0 b/2 -b/2]\nT = [-2*a 2*a; b -a-b]"),
         ("q.txt", "Q =\n \n[-2*a,     2*a,  0]\n[   b, - a - b,  a]\n[   0,       b, -b]\n"),
         ("q.txt", "[-2*a 2*a 0; b -a-b a; 0 b -b]"),
+        ("q.txt", r"\[Mu] = b; Q = {{-2 a, 2 a, 0}, {\[Mu], -a - \[Mu], a}, {0, b, -b}};"),
         ("q.txt", "{{-2 a, 2 a, 0}, {b, -a - b, a}, {0, b, -b}}"),
         ("q.txt", "```python\nMatrix([\n[-2*a, 2*a, 0],\n[b, -a - b, a],\n[0, b, -b]])\n```"),
         ("q.py", "import numpy as np\nQ = np.array([[0, 2*a, 0],  # up\n [b, 0, a], [0, b, 0]], "

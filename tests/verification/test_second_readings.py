@@ -16,6 +16,7 @@ SHARE = r"(\mu^2 + 2\lambda\mu + 2\lambda^2)"
     [
         ("pair reliability mu=0", r"R_s(t) = 2R(t) - R(t)^2, R(t) = e^{-\lambda t}"),
         ("pair MTSF", r"MTTF_s = 3MTTF/2 + MTTF^2/(2MTTR), MTTF = 1/\lambda, MTTR = 1/\mu"),
+        ("pair MTSF", r"MTTDL \approx MTTF^2/(2 MTTR), MTTF = 1/\lambda, MTTR = 1/\mu"),
         ("pair MTSF", r"M_0 = 1/(2\lambda) + M_1, M_1 = (1 + \mu M_0)/(\lambda + \mu), M_2 = 0"),
     ],
 )
@@ -52,6 +53,7 @@ def test_the_claim_is_the_statement_about_the_system(setting, text):
             "or a matrix",
         ),
         ("unit MTSF lambda=500", "MTTF = 2 × 10−3", "a power of ten"),
+        ("pair MTSF", r"X \approx MTTF^2/(2 MTTR), MTTF = 1/\lambda, MTTR = 1/\mu", "one unit's"),
         ("pair MTSF", "9. MTTF = (3λ + μ)/(2λ^2)", "the mark of a line"),
         ("pair MTSF", "- MTTF = (3λ + μ)/(2λ^2)", "the mark of a line"),
         ("pair MTSF", "MTTF = (3λ + μ)/(2λ^2) — (9)", "the equation's number"),
