@@ -59,11 +59,11 @@ def test_front_ends_use_the_public_interface_alone(path):
 
 def test_presenting_solves_nothing():
     imported = {
-        part
+        name[1]
         for path in SOURCES
         if layer_of(path) == "present"
         for name in imports_of(path)
-        for part in name[1:2]
+        if name[0] == "derive"
     }
     assert "algebra" in imported
     assert not imported & {"chain", "engines"}

@@ -23,14 +23,16 @@ _RATE_IN_NUMBERS = compiled_on_use(
     rf"(?:(?:\b(?:fail|repair|standby|rate)|(?:->|→)[^:]*): *{_NUMBER}|exponential\({_NUMBER}\))"
     r"(?= *(?:[,}]|$))"
 )
-_PERIODIC = re.compile(r"(?i)\b(periodic|every (?!repair|fail|time|unit)|schedul|test interval)")
+_PERIODIC = compiled_on_use(r"(?i)\b(periodic|every (?!repair|fail|time|unit)|schedul|test interval)")
 _CONTINUED = compiled_on_use(r"(?i)\b(continue[ds]|remaining|residual|resume[ds]|carried)\b")
-_IDLE_SPARES = compiled_on_use(r"(?i)\b(cold|warm)[- ](stand-?by|spare|reserve|redundan)\w*")
 _SAME_MEAN = Fraction(1, 20)  # a comment may round
 
 
 def doubts_in_comments(file: ModelFile, model: StateModel) -> Iterator[str]:
-    yield from _spares_that_work(file, model)
+    if model.system:
+        from derive.readers.units.prose import doubts_in_prose
+
+        yield from doubts_in_prose("\n".join([model.title, *re.findall("#(.*)", file.text)]), model.system)
     mark = _MARKS.get(file.path.suffix.lower() or ".yaml")
     if not mark or mark not in file.text:
         return
@@ -65,16 +67,6 @@ def doubts_in_comments(file: ModelFile, model: StateModel) -> Iterator[str]:
         cause := units_passed_over("\n".join(others)) or (of_rates and mixed_units(valued | of_rates))
     ):
         yield cause
-
-
-def _spares_that_work(file: ModelFile, model: StateModel) -> Iterator[str]:
-    """Without `standby`, all of a group's units work, whatever the title or a comment calls them."""
-    groups = model.system.groups if model.system else ()
-    if groups and all(group.standby is None for group in groups) and (said := _IDLE_SPARES.search(file.text)):
-        for group in groups:
-            if group.count.value > group.need.value:
-                mend = "For a spare that cannot fail, add `standby: 0`."
-                yield f"the file says '{said[0]}', but the spares of {group.name} are hot. {mend}"
 
 
 def _not_continued(model: StateModel, name: str, comment: str, line: int) -> Iterator[str]:
