@@ -160,6 +160,9 @@ class Declarations:
                 top = next(iter(ranges)) if word == "mean" and len(ranges) > 1 else 1
                 mend = f"Write {family}({', '.join(ranges)}), in which the rate is {top}/{word}."
                 raise source.error(f"{family} has no argument '{word}'", value.at, mend)
+            if family == "lognormal" and word not in ranges:
+                mend = "Write lognormal(mu, sigma), with the mean and the spread of the time's logarithm."
+                raise source.error(f"{family} has no argument '{word}'", value.at, mend)
         given = match_arguments(tree, list(ranges), len(ranges), source)
         arguments: list[Expr] = []
         for argument, allowed in ranges.items():

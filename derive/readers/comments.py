@@ -13,7 +13,7 @@ from derive.model.model import StateModel, spelling_in
 from derive.model.role_doubts import doubts_about_roles
 from derive.readers.formats import ModelFile
 from derive.syntax.patterns import compiled_on_use
-from derive.syntax.roles import role_of, stated_mean
+from derive.syntax.roles import role_of, stated_mean, stated_times
 from derive.syntax.time_units import mixed_units, units_passed_over
 
 _MARKS = {".yaml": "#", ".yml": "#", ".py": "#", ".m": "%", ".sm": "//", ".pm": "//", ".prism": "//"}
@@ -26,6 +26,7 @@ _RATE_IN_NUMBERS = compiled_on_use(
 _PERIODIC = compiled_on_use(r"(?i)\b(periodic|every (?!repair|fail|time|unit)|schedul|test interval)")
 _CONTINUED = compiled_on_use(r"(?i)\b(continue[ds]|remaining|residual|resume[ds]|carried)\b")
 _SAME_MEAN = Fraction(1, 20)  # a comment may round
+_SAME_ORDER = 3  # a median, a scale or a bound is seldom further from the mean
 
 
 def doubts_in_comments(file: ModelFile, model: StateModel) -> Iterator[str]:
@@ -92,9 +93,13 @@ def _not_periodic(model: StateModel, name: str, comment: str, line: int) -> Iter
 def _other_mean(model: StateModel, name: str, comment: str, line: int) -> Iterator[str]:
     clock, said = model.clocks[name], stated_mean(comment)
     defaults = {name: one.value for name, one in model.parameters.items() if one.value is not None}
-    if said and (family := family_of(clock)):
+    times = stated_times(comment)
+    if (said or times) and (family := family_of(clock)):
         with suppress(DeriveError):
             mean = midpoint(value_of(family.moment(1, *clock.args), defaults))
-            if abs(mean - said) > _SAME_MEAN * said:
+            is_near = any(time / _SAME_ORDER <= mean <= time * _SAME_ORDER for time in times)
+            if abs(mean - said) > _SAME_MEAN * said if said else not is_near:
                 usage = f"{clock.family}({', '.join(family.arguments)})"
-                yield f"line {line}: the mean of {name} is {short(mean)}, not {short(said)}; it is {usage}"
+                usage += ", both of the time's logarithm" * (clock.family == "lognormal")
+                other = f"not {short(said)}" if said else f"far from {short(times[0])}"
+                yield f"line {line}: the mean of {name} is {short(mean)}, {other}; it is {usage}"

@@ -32,6 +32,8 @@ _NO_TIME = compiled_on_use(
 _MEAN_NAME = compiled_on_use(rf"(?i)({_MEAN_TIMES})(_\w+|\d*)|mean(?!.*(phase|stage))\w*")
 _NUMBER = r"(?<![\w./])([0-9]{1,9}(?:\.[0-9]{1,9})?)"
 _DURATION = compiled_on_use(rf"{_NUMBER} ?(h|hrs?|hours?|days?|years?|min|minutes)\b")
+_TYPICAL = compiled_on_use(rf"(?i)\b(?:median|mode|scale|characteristic life)[a-z =:≈~]*{_NUMBER}")
+_OF_PARTS = compiled_on_use(r"(?i)\b(each|per|stages?|phases?)\b")
 _MEAN = compiled_on_use(rf"(?i)\b(?:mean|average|{_MEAN_TIMES})\b[a-z =:≈~]*{_NUMBER}(?![\w.]*[/*^])")
 
 
@@ -58,3 +60,9 @@ def stated_mean(note: str) -> Fraction | None:
     """The 4 of "mean repair time 4 hours"."""
     found = _MEAN.search(note)
     return Fraction(found[1]) if found else None
+
+
+def stated_times(note: str) -> list[Fraction]:
+    """Any that should be near the mean, as in "median 4" and "takes 4 h", unless they are those of phases."""
+    found = [] if _OF_PARTS.search(note) else [*_DURATION.finditer(note), *_TYPICAL.finditer(note)]
+    return [time for match in found if (time := Fraction(match[1]))]

@@ -44,18 +44,18 @@ class Reading:
         text = sorted_text(source, is_latex, names)
         if not text.chains:
             raise source.error("the text holds no formula", 0)
-        self.sides = [side for chain in text.chains for side in chain.sides]
         meanings = meanings_of_names(text.chains, definitions)
         define(text.chains, definitions, meanings)
         for index, values in text.ranges:
             definitions.ranges[flat(index.lexemes)] = index_values(values, definitions)
-        for side in self.sides:
-            names.roots |= set() if side.head or is_written_as(side, measure) else side.roots
+        sides = (side for chain in text.chains for side in chain.sides)
+        self.formulas = [side for side in sides if not (side.head or is_written_as(side, measure))]
+        names.roots.update(*(side.roots for side in self.formulas))
         self.subject = find_subject(text.chains, definitions, measure, meanings)
         bind_subject(self.subject, definitions, measure, meanings)
         linker = Linker(self.subject, definitions, measure, meanings)
         self.links, self.claims = linker.links(text.chains), linker.claims
-        self.numeric_ends = [chain.sides[-1] for chain in text.chains if _works_out(chain)]
+        self.numeric_ends = [chain.sides[-1] for chain in text.chains if _works_out(chain, self.formulas)]
         self.conditions = Conditions()
         for left, relation, right in text.conditions:
             if {left, right} & set(self.subject.chain.sides):
@@ -99,10 +99,10 @@ class Reading:
         return [one for one, _ in unused]
 
 
-def _works_out(chain: Chain) -> bool:
+def _works_out(chain: Chain, formulas: list[Part]) -> bool:
     """Whether it goes on from a formula to its value, as MTTF = 1/λ = 50 does."""
     *earlier, last = chain.sides
-    return len(earlier) > 1 and not (earlier[-1].head or last.head or last.mentions)
+    return len(earlier) > 1 and earlier[-1] in formulas and last in formulas and not last.mentions
 
 
 def read(

@@ -67,7 +67,7 @@ def _as_layout(reading: Reading, link: Link, holds: Holds) -> Iterator[InputErro
 
 def _as_argument(reading: Reading, link: Link, holds: Holds) -> Iterator[InputError]:
     """μ_0(t) and p_01(0) are products, unless the text defines such a function."""
-    for side in (side for side in reading.sides if not side.head):
+    for side in reading.formulas:
         products = (
             node for node in nodes_in(side.tree) if isinstance(node, Operation) and node.operator == "*"
         )
@@ -84,7 +84,7 @@ def _two_names_for_the_measure(reading: Reading, link: Link, holds: Holds) -> It
     mend = "If it is something else, give it another letter and define it."
     labels = {str(side.head) for side in subject.chain.sides if side.head}
     if subject.side and link.reference is asked and holds_one_of(link.claimed, {asked}):
-        for node in nodes_in(link.part.tree):
+        for node in nodes_in(link.part.tree) if link.part in reading.formulas else ():
             name = names_of(node)[0] if isinstance(node, Name | Call) else ""
             if names.conventions.is_asked(name) and name not in labels:
                 yield link.part.error(
@@ -122,7 +122,7 @@ def _of_one_unit(reading: Reading, link: Link, holds: Holds) -> Iterator[InputEr
 def _of_the_embedded_chain(reading: Reading, link: Link, holds: Holds) -> Iterator[InputError]:
     """Where π_i is weighed by a mean time in state i, it counts visits and not time."""
     conventions, definitions = reading.names.conventions, reading.definitions
-    mentions = (name for side in reading.sides for name in side.mentions)
+    mentions = (name for side in reading.formulas for name in side.mentions)
     shares = [name for name in mentions if name.startswith(("pi", "P")) and not definitions.is_defined(name)]
     kinds = set(map(type, queries_in(link.claimed)))
     if any(name.endswith("_i") or conventions.share(name) for name in shares) and {LongRun, Sojourn} <= kinds:

@@ -174,6 +174,13 @@ def test_arithmetic_after_a_parameter_is_its_default(tmp_path, typed, value):
             "Give `need`",
         ),
         ("title: In parallel\n" + UNITS, "count: 2", "count: 1", "every unit is needed"),
+        (
+            TWO_CLOCKS.replace("general  # second repair", "lognormal(1.4, 0.5)  # median 4"),
+            "1.4",
+            "4",
+            "far from 4",
+        ),
+        ("title: TMR\n" + UNITS.replace("count: 2", "count: 3, need: 2"), "need: 2,", "", "Give `need`"),
         (TWO_CLOCKS, "second repair", "repair continued", "use one clock in both states"),
         (THREE, "(a or b)", "a or b", "'and' binds before 'or'"),
         (PAIR, "mu: 2", "mu: 2, mu2: 3", "no transition uses mu2"),

@@ -72,3 +72,15 @@ def test_two_readings_are_refused(setting, text, words):
 def test_what_is_right_in_no_reading_is_different(aside):
     for layout in ("{}", r"\[\begin{{aligned}} {} \end{{aligned}}\]"):
         assert judged("pair MTSF", layout.format(f"MTSF = {PAIR}, {aside}")).verdict == "different"
+
+
+@pytest.mark.parametrize(
+    ("measure", "label"),
+    [
+        ("availability", "A(∞)"),
+        ("availability", "Steady state availability"),
+        ("fraction(up)", "fraction(up)"),
+    ],
+)
+def test_a_label_is_not_read_as_a_formula(measure, label):
+    assert judged(f"pair {measure}", f"{label} = μ/(μ + λ)").verdict == "different"

@@ -9,7 +9,8 @@ _NUMBERS = {"one": 1, "single": 1, "two": 2, "three": 3, "four": 4, "five": 5, "
 _NUMBER = rf"([0-9]{{1,3}}|{'|'.join(_NUMBERS)})"
 _REDUNDANT = r"(?i)\b(parallel|redundant|redundancy|stand-?by(?! *:)|spares?|back-?up)\b"
 _IDLE_SPARES = r"(?i)\b(cold|warm)[- ](stand-?by|spare|reserve|redundan)\w*"
-_VOTE = rf"(?i)\b{_NUMBER}(?:[- ]out[- ]of[- ]|-of-|oo){_NUMBER}\b"
+_MAJORITY = r"(?i)\b(TMR|NMR|modular redundan\w+|majority|quorum)\b"
+_VOTE = rf"(?i)\b{_NUMBER}(?:[- ]out[- ]of[- ]|[- ]of[- ](?:the )?|oo|/(?=[0-9]:?\s?[GF]\b)){_NUMBER}\b"
 _REPAIRERS = rf"(?i)\b{_NUMBER}[- ](?:repair ?(?:m[ae]n|ers?|persons?|crews?|teams?))\b(?!.*\b(each|per)\b)"
 
 
@@ -29,6 +30,9 @@ def _structure(text: str, system: UnitSystem) -> Iterator[tuple[str, str]]:
             yield said[0], "every unit is needed. Give `system`, as in `A or B`, or a `count` above `need`."
     elif (said := re.search(r"(?i)\bseries\b", text)) and not (redundant or votes) and len(groups) == 1:
         for group in with_spares:
+            yield said[0], f"only {group.need.value} of {group.name} must work. Give `need`."
+    if (said := re.search(_MAJORITY, text)) and len(groups) == 1 and not votes:
+        for group in (group for group in with_spares if 2 * group.need.value <= group.count.value):
             yield said[0], f"only {group.need.value} of {group.name} must work. Give `need`."
     for said in votes:
         needed, count = _number(said[1]), _number(said[2])
