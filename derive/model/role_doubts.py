@@ -28,7 +28,7 @@ from derive.algebra.polynomials import normal
 from derive.errors import listing
 from derive.model.declarations import short
 from derive.model.model import Parameter, StateModel
-from derive.syntax.roles import is_mean_time, role_of
+from derive.syntax.roles import gives_unit_of, is_mean_time, role_of
 from derive.syntax.time_units import mixed_units, unapplied_scale, units_passed_over
 
 Roles = Mapping[str, str | None]
@@ -61,6 +61,7 @@ def _units(model: StateModel, notes: Mapping[str, list[str]]) -> Iterator[str]:
     for name, note in said.items():
         if values[name] >= _LEAST_SCALED and (cause := unapplied_scale(note)):
             yield cause
+    said = {name: note for name, note in said.items() if gives_unit_of(note, [values[name]])}
     if (cause := mixed_units(said)) and not _converts(model):
         yield cause
 
@@ -104,6 +105,8 @@ def _swapped_weibull(model: StateModel, clock: Clock) -> Iterator[str]:
         shape, scale = (at_defaults(model.parameters, argument) for argument in clock.args)
         if shape and scale and shape > _LARGEST_SHAPE > scale:
             yield f"the clock {clock.name} has the shape {short(shape)}; the order is weibull(shape, scale)"
+        elif str(clock.args[0]) in ("eta", "lambda", "theta") and str(clock.args[1]) in ("beta", "k", "m"):
+            yield f"{clock.args[0]} is the shape of {clock.name}; the order is weibull(shape, scale)"
 
 
 def _mean_as_scale(clock: Clock) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """What an author's names and notes say that a number is: a time, rate, probability, shape or scale."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 
 from derive.syntax.patterns import compiled_on_use
@@ -66,3 +66,9 @@ def stated_times(note: str) -> list[Fraction]:
     """Any that should be near the mean, as in "median 4" and "takes 4 h", unless they are those of phases."""
     found = [] if _OF_PARTS.search(note) else [*_DURATION.finditer(note), *_TYPICAL.finditer(note)]
     return [time for match in found if (time := Fraction(match[1]))]
+
+
+def gives_unit_of(note: str, numbers: Collection[Fraction]) -> bool:
+    """Beside 0.5, "30 minutes" shows that the author has converted it; beside 30 it is the number's unit."""
+    times = [Fraction(match[1]) for match in _DURATION.finditer(note)]
+    return not times or any(time in numbers or (time and 1 / time in numbers) for time in times)

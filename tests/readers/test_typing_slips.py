@@ -77,6 +77,17 @@ states: {S0: [up], S1: [up], S2: []}
 initial: S0
 transitions: [S0 -> S1: 1, S1 -> S2: 1, S1 -> S0: g, S2 -> S1: h]
 """
+TIMED = """\
+parameters:
+  lambda: 0.01  # per hour
+  T: 48  # 2 days
+clocks:
+  g: deterministic(0.5)  # 30 minutes
+  h: weibull(2, 4)  # scale 4, shape 2
+states: {S0: [up], S1: [], S2: []}
+initial: S0
+transitions: [S0 -> S1: lambda, S1 -> S2: g, S2 -> S0: h]
+"""
 TABLE = "from,to,rate\nworks,worn,lambda\nworn,down,lambda\nworn,works,mu\ndown,worn,mu\n"
 
 
@@ -149,7 +160,7 @@ def test_arithmetic_after_a_parameter_is_its_default(tmp_path, typed, value):
         (CLOCKED, "{g: exponential(1/MTTR)}", "\n  g: gamma(2, 3)  # mean 6 h", "g is 0.666667, not 6"),
         (CLOCKED, "exponential(1/MTTR)", "'weibull(100, 2)'", "the order is weibull(shape, scale)"),
         (CLOCKED, "exponential(1/MTTR)", "'lognormal(MTTR, 1)'", "described as a time"),
-        (SHAPED, "weibull(k, eta)", "weibull(eta, k)", "described as a scale"),
+        (SHAPED.replace("eta", "b"), "weibull(k, b)", "weibull(b, k)", "described as a scale"),
         (SHAPED, "weibull(k, eta)", "gamma(k, eta)", "if eta is a scale, write 1/eta"),
         (UNITS, "repair: mu}}", "repair: 8}}  # MTTR, hours", "write 1/8"),
         (BRANCHED, "q: 0.3", "q: 0.4", "p, q out of S1 add up to 1.1"),
@@ -181,6 +192,14 @@ def test_arithmetic_after_a_parameter_is_its_default(tmp_path, typed, value):
             "far from 4",
         ),
         ("title: TMR\n" + UNITS.replace("count: 2", "count: 3, need: 2"), "need: 2,", "", "Give `need`"),
+        (TIMED, "deterministic(0.5)", "deterministic(30)", "different units of time"),
+        (TIMED, "weibull(2, 4)", "weibull(4, 2)", "4 is the shape of h, not its scale"),
+        (
+            SHAPED.replace("k: shape, eta: Weibull scale", "k: 2, eta: 4"),
+            "k, eta)",
+            "eta, k)",
+            "eta is the shape",
+        ),
         (TWO_CLOCKS, "second repair", "repair continued", "use one clock in both states"),
         (THREE, "(a or b)", "a or b", "'and' binds before 'or'"),
         (PAIR, "mu: 2", "mu: 2, mu2: 3", "no transition uses mu2"),

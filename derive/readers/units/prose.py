@@ -7,7 +7,10 @@ from derive.model.units.system import UnitSystem
 
 _NUMBERS = {"one": 1, "single": 1, "two": 2, "three": 3, "four": 4, "five": 5, "six": 6}
 _NUMBER = rf"([0-9]{{1,3}}|{'|'.join(_NUMBERS)})"
-_REDUNDANT = r"(?i)\b(parallel|redundant|redundancy|stand-?by(?! *:)|spares?|back-?up)\b"
+_REDUNDANT = (
+    r"(?i)\b(parallel|redundant|redundancy|stand-?by(?! *:)|spares?|back-?up|duplex|mirror\w*"
+    r"|either|any one|at least one)\b"
+)
 _IDLE_SPARES = r"(?i)\b(cold|warm)[- ](stand-?by|spare|reserve|redundan)\w*"
 _MAJORITY = r"(?i)\b(TMR|NMR|modular redundan\w+|majority|quorum)\b"
 _VOTE = rf"(?i)\b{_NUMBER}(?:[- ]out[- ]of[- ]|[- ]of[- ](?:the )?|oo|/(?=[0-9]:?\s?[GF]\b)){_NUMBER}\b"
