@@ -59,6 +59,8 @@ def _other_mean(model: StateModel, clock: Clock, comment: str) -> Iterator[str]:
     said, family = stated_mean(comment), family_of(clock)
     times, spread = ([said], _SAME_MEAN) if said else (stated_times(comment), _SAME_ORDER)
     defaults = {name: one.value for name, one in model.parameters.items() if one.value is not None}
+    if not said and re.search(r"(?i)\b(on average|mean)\b", comment):
+        spread = _SAME_MEAN
     with suppress(DeriveError):
         if times and family and (mean := midpoint(value_of(family.moment(1, *clock.args), defaults))):
             ratios = [max(mean / time, time / mean) for time in times]

@@ -34,6 +34,7 @@ _NUMBER = r"(?<![\w./])([0-9]{1,9}(?:\.[0-9]{1,9})?)"
 _DURATION = compiled_on_use(rf"{_NUMBER} ?(h|hrs?|hours?|days?|years?|min|minutes)\b")
 _TYPICAL = compiled_on_use(rf"(?i)\b(?:median|mode|scale|characteristic life)[a-z =:≈~]*{_NUMBER}")
 _OF_PARTS = compiled_on_use(r"(?i)\b(each|per|stages?|phases?)\b")
+_OF_WHOLE = compiled_on_use(r"(?i)\b(total|in all|overall|altogether|together)\b")
 _MEAN = compiled_on_use(rf"(?i)\b(?:mean|average|{_MEAN_TIMES})\b[a-z =:≈~]*{_NUMBER}(?![\w.]*[/*^])")
 
 
@@ -64,7 +65,8 @@ def stated_mean(note: str) -> Fraction | None:
 
 def stated_times(note: str) -> list[Fraction]:
     """Any that should be near the mean, as in "median 4" and "takes 4 h", unless they are those of phases."""
-    found = [] if _OF_PARTS.search(note) else [*_DURATION.finditer(note), *_TYPICAL.finditer(note)]
+    is_of_parts = _OF_PARTS.search(note) and not _OF_WHOLE.search(note)
+    found = [] if is_of_parts else [*_DURATION.finditer(note), *_TYPICAL.finditer(note)]
     return [time for match in found if (time := Fraction(match[1]))]
 
 

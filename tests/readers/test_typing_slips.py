@@ -193,6 +193,8 @@ def test_arithmetic_after_a_parameter_is_its_default(tmp_path, typed, value):
         ),
         ("title: TMR\n" + UNITS.replace("count: 2", "count: 3, need: 2"), "need: 2,", "", "Give `need`"),
         (TIMED, "deterministic(0.5)", "deterministic(30)", "different units of time"),
+        (UNITS, "units:", "title: Each with its own repair crew\nunits:", "share one repairer"),
+        (TIMED, "deterministic(0.5)  # 30 minutes", "erlang(3, 6)  # 3 stages, 6 h in total", "far from 6"),
         (TIMED, "weibull(2, 4)", "weibull(4, 2)", "4 is the shape of h, not its scale"),
         (
             SHAPED.replace("k: shape, eta: Weibull scale", "k: 2, eta: 4"),

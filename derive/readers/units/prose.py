@@ -13,6 +13,10 @@ _REDUNDANT = (
 )
 _IDLE_SPARES = r"(?i)\b(cold|warm)[- ](stand-?by|spare|reserve|redundan)\w*"
 _MAJORITY = r"(?i)\b(TMR|NMR|modular redundan\w+|majority|quorum)\b"
+_ONE_EACH = (
+    r"(?i)\b((own|separate|independent|dedicated|unlimited|parallel) repair|repaired independently"
+    r"|(repair ?\w*|crew) (for )?(each|per))\b"
+)
 _VOTE = rf"(?i)\b{_NUMBER}(?:[- ]out[- ]of[- ]|[- ]of[- ](?:the )?|oo|/(?=[0-9]:?\s?[GF]\b)){_NUMBER}\b"
 _REPAIRERS = rf"(?i)\b{_NUMBER}[- ](?:repair ?(?:m[ae]n|ers?|persons?|crews?|teams?))\b(?!.*\b(each|per)\b)"
 
@@ -56,6 +60,10 @@ def _repairers(text: str, system: UnitSystem) -> Iterator[tuple[str, str]]:
     said = re.search(_REPAIRERS, text)
     if said and crews and all(crew.is_own for crew in crews) and _number(said[1]) != total:
         yield said[0], "each entry of `units` has one repairer of its own. Declare `crews`."
+    if said := re.search(_ONE_EACH, text):
+        for group in system.groups:
+            if group.crew and group.crew.is_own and group.count.value > 1:
+                yield said[0], f"the units of {group.name} share one repairer. Declare a crew with a `size`."
 
 
 def _number(word: str) -> int:
