@@ -1,7 +1,7 @@
 """Forms that papers and programs print. Each is equal as it stands, and not once a marked token changes."""
 
 import pytest
-from formula_support import choices
+from formula_support import choices, judged
 
 import derive
 
@@ -144,3 +144,7 @@ def test_an_equation_number_is_never_a_factor(number):
 )
 def test_its_neighbours_with_two_readings_are_refused(text, cause):
     assert cause in outcome("unit availability", text)
+
+
+def test_a_matlab_line_may_go_on_with_a_bracket():
+    assert judged("unit availability", "A = mu/(lambda + ...\n  (2 - 1)*mu);").verdict == "equal"
