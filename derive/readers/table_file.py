@@ -105,7 +105,8 @@ def _columns(table: Table, builder: Builder) -> dict[str, int]:
     columns |= {word: index for word in _OPTIONAL if (index := table.find(word)) is not None}
     others = [cell.text for i, cell in enumerate(table.header) if i not in columns.values()]
     if unread := [text for text in others if heading(text) not in _REMARKS]:
-        builder.warnings.append(f"these columns are not read: {listing(unread)}")
+        mend = "If one holds a factor or a unit of the rates, put it into the rates."
+        builder.warnings.append(f"these columns are not read: {listing(unread)}. {mend}")
     after = columns["rate"] + 1
     for row in table.rows if after < len(table.header) and table.delimiter == "," else ():
         if (
