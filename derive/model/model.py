@@ -34,6 +34,10 @@ class Parameter:
     range: str = "positive"
 
 
+def defaults_of(parameters: Mapping[str, Parameter]) -> dict[str, Fraction]:
+    return {name: one.value for name, one in parameters.items() if one.value is not None}
+
+
 class Label(NamedTuple):
     """How documents show a measure. Either may be empty."""
 

@@ -158,6 +158,13 @@ def queries_in(*measures: Expr) -> list[Query]:
     ]
 
 
+def stop_of(query: Query) -> States:
+    """The states that the query takes as absorbing."""
+    if isinstance(query, Total):
+        return query.until
+    return query.stop if isinstance(query, AtTime | Discounted) else frozenset()
+
+
 def holds_time(*measures: Expr) -> bool:
     return any(isinstance(q, AtTime | Combined) and q.time is not ZERO for q in queries_in(*measures))
 

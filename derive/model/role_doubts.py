@@ -27,7 +27,7 @@ from derive.algebra.expression import (
 from derive.algebra.polynomials import normal
 from derive.errors import listing
 from derive.model.declarations import short
-from derive.model.model import Parameter, StateModel
+from derive.model.model import Parameter, StateModel, defaults_of
 from derive.syntax.roles import gives_unit_of, is_mean_time, role_of
 from derive.syntax.time_units import mixed_units, unapplied_scale, units_passed_over
 
@@ -54,7 +54,7 @@ def doubts_about_roles(model: StateModel, comments: Mapping[str, str] | None = N
 
 
 def _units(model: StateModel, notes: Mapping[str, list[str]]) -> Iterator[str]:
-    values = {name: one.value for name, one in model.parameters.items() if one.value is not None}
+    values = defaults_of(model.parameters)
     said = {name: note for name in values if (note := " ".join(notes[name]).strip())}
     if cause := units_passed_over("\n".join(notes[name][0] for name in said)):
         yield cause
@@ -147,9 +147,8 @@ def _branches(model: StateModel, chances: set[str]) -> Iterator[str]:
 
 
 def at_defaults(parameters: Mapping[str, Parameter], value: Expr) -> Fraction | None:
-    defaults = {name: one.value for name, one in parameters.items() if one.value is not None}
     with suppress(Undefined):
-        if isinstance(found := substitute(value, defaults), Number):
+        if isinstance(found := substitute(value, defaults_of(parameters)), Number):
             return found.value
     return None
 

@@ -10,7 +10,7 @@ from derive.algebra.distributions import family_of
 from derive.algebra.expression import Clock, Number, Symbol
 from derive.errors import DeriveError
 from derive.model.declarations import short
-from derive.model.model import StateModel
+from derive.model.model import StateModel, defaults_of
 from derive.syntax.names import key
 from derive.syntax.roles import stated_mean, stated_times
 
@@ -58,7 +58,7 @@ def _is(argument: object, written: str) -> bool:
 def _other_mean(model: StateModel, clock: Clock, comment: str) -> Iterator[str]:
     said, family = stated_mean(comment), family_of(clock)
     times, spread = ([said], _SAME_MEAN) if said else (stated_times(comment), _SAME_ORDER)
-    defaults = {name: one.value for name, one in model.parameters.items() if one.value is not None}
+    defaults = defaults_of(model.parameters)
     if not said and re.search(r"(?i)\b(on average|mean)\b", comment):
         spread = _SAME_MEAN
     with suppress(DeriveError):

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from derive.algebra.expression import Number
 from derive.model.declarations import short
-from derive.model.model import StateModel, spelling_in
+from derive.model.model import StateModel, defaults_of, spelling_in
 from derive.model.role_doubts import doubts_about_roles
 from derive.readers.formats import ModelFile
 from derive.syntax.patterns import compiled_on_use
@@ -58,7 +58,7 @@ def doubts_in_comments(file: ModelFile, model: StateModel) -> Iterator[str]:
                 yield f"line {number}: {typed} is used as a rate; if it is a mean time, write 1/{typed}"
     if beside:
         yield from doubts_about_roles(model, beside)
-    values = {name: one.value for name, one in model.parameters.items() if one.value is not None}
+    values = defaults_of(model.parameters)
     notes = {name: f"{model.parameters[name].about} {beside.get(name, '')}".strip() for name in values}
     valued = {name: note for name, note in notes.items() if gives_unit_of(note, [values[name]])}
     has_numbers = of_numbers or values

@@ -106,8 +106,8 @@ class Asides:
     def _used(self) -> Iterator[tuple[str, Link]]:
         """Each with the meaning that it fits, or else the likeliest."""
         for definition, value in self._definitions.used():
-            meanings = self._meanings(str(definition.head._replace(name=value.name, point="")))
-            if definition not in self._reading.unused and meanings:
+            name = str(definition.head._replace(name=value.name, point=""))
+            if definition not in self._reading.unused and (meanings := self._meanings(name)):
                 links = [self._link(meaning, value, definition) for meaning in meanings]
                 yield value.name, next(filter(self._judge.holds, links[1:]), links[0])
 

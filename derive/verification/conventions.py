@@ -11,7 +11,7 @@ from derive.errors import DeriveError
 from derive.model.laplace import TIME
 from derive.model.measures import bind, measure_names, needs_states
 from derive.model.model import StateModel
-from derive.model.queries import AtTime, Discounted, LongRun, States, Total, queries_in, time_in
+from derive.model.queries import AtTime, Discounted, LongRun, States, Total, queries_in, stop_of, time_in
 from derive.verification.limits import closed
 
 _SYSTEM = "(_?(0|s|S|sys|system))?"
@@ -71,8 +71,9 @@ class Conventions:
     @property
     def stop(self) -> States | None:
         """The states that the asked measure takes as absorbing, if it is clear which."""
-        stops = set(map(_stop_of, self._queries))
-        return stops.pop() if len(stops) == 1 else None
+        is_clear = all(isinstance(query, LongRun | Total | AtTime | Discounted) for query in self._queries)
+        stops = set(map(stop_of, self._queries))
+        return stops.pop() if is_clear and len(stops) == 1 else None
 
     def is_asked(self, name: str) -> bool:
         return bool(self._asked and re.fullmatch(_SYMBOLS[self._asked], name))
@@ -137,13 +138,6 @@ def measure_with_symbol(model: StateModel, name: str) -> str | None:
 def has_profit(model: StateModel) -> bool:
     """Papers on the regenerative point technique call it P_0, or P_1 and P_2 for two systems."""
     return any("profit" in name.lower() for name in model.measures)
-
-
-def _stop_of(query: object) -> States | None:
-    match query:
-        case Total(until=stop) | AtTime(stop=stop) | Discounted(stop=stop):
-            return stop
-    return frozenset() if isinstance(query, LongRun) else None
 
 
 def _has_transforms(model: StateModel) -> bool:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from derive.errors import DeriveError, listing
-from derive.model.queries import States, queries_in
+from derive.model.queries import States, queries_in, stop_of
 from derive.verification.claims.checked import Checked
 from derive.verification.claims.context import Context
 from derive.verification.claims.file import Claim
@@ -64,5 +64,5 @@ def _ending_states(claim: Claim, context: Context) -> States:
     if "measure" not in claim.settings.fields:
         return frozenset()
     queries = queries_in(context.measure(claim.needs("measure")))
-    stops: set[States] = {getattr(query, "until", getattr(query, "stop", frozenset())) for query in queries}
+    stops = set(map(stop_of, queries))
     return stops.pop() if len(stops) == 1 else frozenset()

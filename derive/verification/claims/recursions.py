@@ -11,7 +11,7 @@ from derive.emit.latex.symbols import name_latex, step_latex
 from derive.engines.planner import Planner
 from derive.errors import InputError, Refusal
 from derive.model.model import StateModel
-from derive.model.queries import AtTime, LongRun, Sojourn, States, Step, Total, queries_in
+from derive.model.queries import AtTime, LongRun, Sojourn, States, Step, Total, queries_in, stop_of
 from derive.solving.kernel import Kernel
 from derive.verification.claims.checked import Checked, decisive, together
 from derive.verification.claims.context import Context
@@ -28,7 +28,7 @@ class _Due:
 
     def __init__(self, model: StateModel, query: LongRun | Total | AtTime, relation: Relation) -> None:
         self.model, self.relation, self.state = model, relation, relation.state
-        self.stop: States = getattr(query, "until", getattr(query, "stop", frozenset()))
+        self.stop = stop_of(query)
         kernel = _kernel_with(model, self.state, self.stop)
         departure = kernel.departures(self.stop)[self.state]
         self.kept, self.is_total = kernel.regeneration.kept - self.stop, isinstance(query, Total)

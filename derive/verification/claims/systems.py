@@ -33,8 +33,11 @@ def system_of(
     parts: dict[str, Source] = {}
     for sides in equations:
         name = sides[0].text.strip()
-        is_used = any(_mentions(side, name) for side in _others(equations, sides)) if start else False
-        if start is None or len(sides[0].text) <= start or not _is_new(sides, context, parts, is_used):
+        may_define = start is not None and len(sides[0].text) > start
+        is_used = bool(start and may_define) and any(
+            _mentions(one, name) for one in _others(equations, sides)
+        )
+        if not (may_define and _is_new(sides, context, parts, is_used)):
             claims.append(sides)
             continue
         if len(sides) > 2 or not is_used:
